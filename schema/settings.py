@@ -1,0 +1,58 @@
+"""The base of every section of the cycle file, and its `[cycle]` section."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from rateio.schema.errors import nearest
+
+
+def _known_timezone(name: str) -> str:
+    known = available_timezones()
+    if name not in known:
+        raise ValueError(f"it is not an IANA time zone{nearest(name, known)}")
+    return name
+
+
+Language = Literal["pt-BR", "en"]
+TimeZone = Annotated[str, AfterValidator(_known_timezone)]
+
+
+class Settings(BaseModel):
+    """Refuses unknown keys. The docstring under each field goes into the reference."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        coerce_numbers_to_str=True,
+    )
+
+
+class CycleSettings(Settings):
+    """What the cycle is called, and what all of its jobs share."""
+
+    name: str = Field(min_length=1, max_length=80)
+    """Names the cycle in the database, and its report folder."""
+    start: date | None = None
+    """First day of the cycle."""
+    end: date | None = None
+    """Last day of the cycle."""
+    previous: str | None = None
+    """The cycle to carry tariffs from and compare with; `""` for none. By default the latest
+    one in the database that started earlier, going by `start` or else the year in the name."""
+    language: Language = "pt-BR"
+    """Language of the reports."""
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    """Seed of every random draw."""
+    timezone: TimeZone = "America/Sao_Paulo"
+    """Governs time stamps in files, months, holidays and peak hours."""
+
+    @model_validator(mode="after")
+    def _ends_after_start(self) -> Self:
+        if self.start and self.end and self.end < self.start:
+            raise ValueError(f"end {self.end} is before start {self.start}")
+        return self

@@ -1,0 +1,14 @@
+"""Removes sources, for a load that did not finish and for pruning."""
+
+from collections.abc import Sequence
+
+import sqlalchemy as sa
+
+from rateio.schema.database import Database
+from rateio.schema.tables import INPUTS, meta
+
+
+def delete_sources(db: Database, source_ids: Sequence[int]) -> None:
+    records = (meta.SOURCE_FILES, meta.SOURCE_TABLES, meta.SOURCE_FINDINGS, meta.SOURCES)
+    for table in (*INPUTS.values(), *records) if source_ids else ():
+        db.execute(sa.delete(table.sql).where(table.sql.c.source_id.in_(source_ids)))

@@ -1,0 +1,1 @@
+"""What a Programa Nodal deck holds beyond its network."""
