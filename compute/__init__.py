@@ -1,0 +1,1 @@
+"""The jobs: input tables to result tables."""

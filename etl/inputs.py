@@ -1,0 +1,60 @@
+"""The keys of `[inputs]`, the reader of each, and the files that an entry names."""
+
+import glob
+import os
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from rateio.etl.source import Reader
+from rateio.schema.errors import InputError, Problem, nearest
+from rateio.schema.settings import Settings
+from rateio.schema.tables import INPUTS
+
+# The module whose READER reads each key. Any other key is a plain table.
+_READERS = {
+    "network": "networks.reader",
+    "readings": "series.reader",
+    "generation": "series.reader",
+    "load_curves": "curves.reader",
+    "tariffs": "aneel_tariffs",
+    "feeder_branches": "feeders.reader",
+}
+
+# In order of precedence: the tables given beside a network override its values.
+INPUT_KEYS = ("network", *(name for name, table in INPUTS.items() if table.user_supplied))
+
+
+@dataclass(frozen=True)
+class InputEntry:
+    """A path or glob under a key of `[inputs]`, with its hints and its place in the cycle file."""
+
+    key: str
+    path: str
+    hints: Settings
+    cycle_file: Path
+    line: int | None = None
+
+    def files(self) -> list[Path]:
+        folder = self.cycle_file.absolute().parent
+        path = self.path.replace("\\", "/")
+        names = [path]
+        if not (folder / path).exists():  # Path.glob refuses absolute patterns
+            names = glob.glob(path, root_dir=folder, recursive=True)  # noqa: PTH207
+        found = sorted(Path(os.path.normpath(folder / name)) for name in names)
+        files = [file for file in found if file.is_file() and not file.name.startswith("~$")]
+        if files:
+            return files
+        parent = (folder / path).parent
+        beside = [file.name for file in parent.iterdir()] if parent.is_dir() else []
+        cause = (
+            f'inputs.{self.key}: there is no file "{self.path}"{nearest(Path(path).name, beside)}'
+        )
+        remedy = "Correct the path; it counts from the cycle file's folder."
+        raise InputError(Problem(cause, remedy, self.cycle_file.name, self.line))
+
+
+def reader_of(key: str) -> Reader[Any]:
+    reader: Reader[Any] = import_module(f"rateio.etl.{_READERS.get(key, 'tables.reader')}").READER
+    return reader

@@ -1,0 +1,1 @@
+"""Flags on meter readings and generation histories."""

@@ -1,0 +1,7 @@
+"""The `[quality]` section of the cycle file."""
+
+from rateio.schema.settings import Settings
+
+
+class QualitySettings(Settings):
+    """When a reading is flagged."""

@@ -1,0 +1,88 @@
+"""The Python interface."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from rateio.cycle.file import read_cycle_file
+from rateio.operations.history import cycle_of, find_run
+from rateio.operations.query import explained_errors
+from rateio.runner.executors import chosen_executor
+from rateio.runner.report import report_folder, write_reports
+from rateio.runner.run import RunOptions, run_cycle
+from rateio.schema.connection import DATABASE_NAME, reading, writing
+from rateio.schema.database import Database, identifier
+from rateio.schema.errors import InputError, Problem, listing, nearest
+from rateio.schema.findings import Progress
+from rateio.schema.scope import scope_of_run, show
+from rateio.schema.tables import RESULTS
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run. It holds no connection, so it never blocks the next one."""
+
+    database: Path
+    run_id: int
+    cycle: str
+    reports: tuple[Path, ...] = ()
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Return this run's rows of a result view, such as `tust` or `findings`."""
+        name = name.removeprefix("results.")
+        if name == "findings":
+            return self.sql(
+                "select * exclude (run_id) from meta.findings where run_id = $run order by rowid",
+                run=self.run_id,
+            )
+        if name not in RESULTS:
+            cause = f'there is no result "{name}"{nearest(name, RESULTS)}'
+            raise InputError(Problem(cause, f"Use one of: {listing(RESULTS, most=100)}."))
+        order = ", ".join(map(identifier, RESULTS[name].key)) or "all"
+        return self.sql(f"select * from {identifier(name)} order by {order}")
+
+    def sql(self, query: str, **values: object) -> pd.DataFrame:
+        """Query the database, read-only. A bare name such as `tust` or `buses` means this run's."""
+        with self._shown() as db, explained_errors():
+            return db.frame(query, **values)
+
+    @contextmanager
+    def _shown(self) -> Iterator[Database]:
+        with reading(self.database) as db:
+            show(db, scope_of_run(db, find_run(db, self.run_id)))
+            yield db
+
+
+def run(
+    path: str | PathLike[str],
+    out: str | PathLike[str] | None = None,
+    *,
+    only: str | Collection[str] = (),
+    overrides: Mapping[str, object] | None = None,
+    reports: bool = True,
+    force: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Run:
+    """Run a cycle file, as `rateio run` does. `overrides` maps dotted keys to values."""
+    file = read_cycle_file(Path(path), overrides)
+    folder = (file.path.parent if out is None else Path(out)).absolute()
+    database, jobs = folder / DATABASE_NAME, [only] if isinstance(only, str) else only
+    with chosen_executor(threads, scheduler) as executor, writing(database) as db:
+        run_id = run_cycle(db, file, RunOptions(jobs, force, executor=executor))
+    target = report_folder(folder, file.cycle.name)
+    written = write_reports(database, run_id, target, Progress()) if reports else []
+    return Run(database, run_id, file.cycle.name, tuple(written))
+
+
+def open_run(database: str | PathLike[str], run: str | int | None = None) -> Run:
+    """Return a stored run, by its number or its cycle's name; by default the latest."""
+    path = Path(database).absolute()
+    path = path / DATABASE_NAME if path.is_dir() else path
+    with reading(path) as db:
+        run_id = find_run(db, run)
+        return Run(path, run_id, cycle_of(db, run_id))

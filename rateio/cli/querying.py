@@ -1,0 +1,99 @@
+"""The commands that read results."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rateio.cli.options import DEFAULT_DATABASE, RUN_HELP, Db, Form, Format, Language, StoredRun
+
+_MOST_TABLE_ROWS = 1000
+
+
+def sql(
+    query: Annotated[
+        str | None,
+        typer.Argument(
+            help="A query; a view's name, to list its columns; or nothing, to list the views."
+        ),
+    ] = None,
+    db: Db = DEFAULT_DATABASE,
+    form: Format = Form.TABLE,
+) -> None:
+    """Query the database, read-only."""
+    from rateio.cli import terminal
+    from rateio.operations.query import CATALOGUE, COLUMNS, explained_errors
+    from rateio.schema.connection import reading
+
+    with reading(db) as database, explained_errors():
+        if (
+            query
+            and re.fullmatch(r"[\w.]+", query)
+            and (columns := database.records(COLUMNS, name=query))
+        ):
+            terminal.show_records(columns, form)
+            return
+        database.execute("set search_path = 'results'")
+        answer = database.connection.execute((query or "").strip() or CATALOGUE)
+        names, rows = [column[0] for column in answer.description], answer.fetchall()
+    shown = rows[:_MOST_TABLE_ROWS] if form == Form.TABLE else rows
+    terminal.show_rows(names, shown, form)
+    if len(shown) < len(rows):
+        terminal.say(
+            f"These are the first {len(shown):,} of {len(rows):,} rows; --format csv gives all."
+        )
+
+
+def explain(
+    subject: Annotated[str, typer.Argument(help="A bus, agent, connection point or feeder node.")],
+    run: Annotated[
+        str | None, typer.Option(help=f"{RUN_HELP} By default the latest of all.")
+    ] = None,
+    job: Annotated[str | None, typer.Option(help="Ask just this job.")] = None,
+    db: Db = DEFAULT_DATABASE,
+    form: Format = Form.TABLE,
+) -> None:
+    """Show why a tariff is what it is, in parts that add up to it."""
+    from rateio.cli import terminal
+    from rateio.operations import history, inspection
+    from rateio.schema.connection import reading
+
+    with reading(db) as database:
+        found = inspection.explain(database, history.find_run(database, run), subject, job)
+    rows = []
+    for name, explanation in found:
+        total = [] if explanation.total is None else [("Total", explanation.total)]
+        parts = [(label, float(value)) for label, value in (*explanation.parts, *total)]
+        rows += [(name, explanation.title, *part, explanation.unit) for part in parts]
+        if form == Form.TABLE:
+            print(f"{name}: {explanation.title}")
+            terminal.show_rows(["part", explanation.unit], parts)
+            print()
+    if form != Form.TABLE:
+        terminal.show_rows(["job", "figure", "part", "value", "unit"], rows, form)
+
+
+def report(
+    run: StoredRun = None,
+    db: Db = DEFAULT_DATABASE,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Write under DIR/reports; by default beside the database."
+        ),
+    ] = None,
+    language: Annotated[Language | None, typer.Option(help="By default the cycle's.")] = None,
+) -> None:
+    """Write a stored run's reports again, without computing."""
+    from rateio.cli import terminal
+    from rateio.operations import history
+    from rateio.runner.report import report_folder, write_reports
+    from rateio.schema.connection import reading
+
+    with reading(db) as database:
+        run_id = history.find_run(database, run)
+        folder = report_folder(out or db.parent, history.cycle_of(database, run_id))
+    with terminal.progress_bars() as progress:
+        written = write_reports(db, run_id, folder, progress, language.value if language else None)
+    print("\n".join(map(str, written)))

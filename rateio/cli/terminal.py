@@ -1,0 +1,101 @@
+"""What the terminal shows: results on standard output, progress and warnings on standard error."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bars
+from rich.table import Table
+from rich.text import Text
+
+from rateio.schema.errors import place
+from rateio.schema.findings import Progress
+
+T = TypeVar("T")
+_MOST_WARNINGS = 20
+
+
+def say(message: str, style: str = "") -> None:
+    Console(stderr=True, soft_wrap=True).print(Text(message, style))
+
+
+class _TerminalProgress(Progress):
+    def __init__(self, bars: Bars) -> None:
+        self.bars = bars
+
+    def track(self, items: Iterable[T], label: str, total: int) -> Iterator[T]:
+        task = self.bars.add_task(label, total=total if total > 1 else None)
+        try:
+            for item in items:
+                yield item
+                self.bars.advance(task)
+        finally:
+            self.bars.remove_task(task)
+
+    def say(self, message: str) -> None:
+        self.bars.console.print(Text(message, "dim"), soft_wrap=True)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """Show bars on a terminal. When piped, only whole lines are written."""
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    disable = not console.is_terminal
+    with Bars(
+        *columns, console=console, transient=True, disable=disable, redirect_stdout=False
+    ) as bars:
+        yield _TerminalProgress(bars)
+
+
+def show_findings(findings: Sequence[dict[str, Any]], most: int | None = _MOST_WARNINGS) -> None:
+    for finding in findings[:most]:
+        where = place(finding["source"], finding["line"])
+        style = "yellow" if finding["severity"] == "warning" else "dim"
+        say(f"{finding['severity']}: {where}{finding['message']}", style)
+    if most and len(findings) > most:
+        say(f"{len(findings) - most} more are in the report and in results.findings.", "yellow")
+
+
+def show_rows(names: Sequence[str], rows: Iterable[Sequence[object]], form: str = "table") -> None:
+    if form == "csv":
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(names)
+        writer.writerows(
+            [str(v).lower() if isinstance(v, bool) else v for v in row] for row in rows
+        )
+    elif form == "json":
+        records = [dict(zip(names, row, strict=True)) for row in rows]
+        print(json.dumps(records, default=str, ensure_ascii=False))
+    else:
+        _show_table(names, list(rows))
+
+
+def show_records(records: Sequence[dict[str, Any]], form: str = "table") -> None:
+    if records or form == "json":
+        show_rows(list(records[0]) if records else [], [list(r.values()) for r in records], form)
+
+
+def _show_table(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, name in enumerate(names):
+        is_number = any(type(row[index]) in (int, float) for row in rows)
+        table.add_column(Text(name), justify="right" if is_number else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_cell(value)) for value in row))
+    console = Console()
+    (console if console.is_terminal else Console(width=10_000)).print(table)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.2f}" if abs(value) >= 10_000 else f"{value:.7g}"
+    return "" if value is None else str(value)

@@ -1,0 +1,1 @@
+"""The cycle file: reading, overriding and validating it."""

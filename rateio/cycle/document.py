@@ -1,0 +1,128 @@
+"""A cycle file as TOML: its values, the user's overrides, and the line that each key is on."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rateio.schema.errors import InputError, Problem
+
+Key = tuple[str, ...]
+_LARGEST_BYTES = 10_000_000
+_HEADER = re.compile(r"\s*\[\[?([^\[\]=,]+)\]\]?\s*(#.*)?$")
+_ASSIGNMENT = re.compile(r"""\s*([\w."' -]+?)\s*=""")
+_ALWAYS_TEXT = ("cycle.name", "cycle.previous")
+
+
+@dataclass(frozen=True)
+class Document:
+    path: Path
+    values: dict[str, Any]
+    lines: Mapping[Key, int]
+    overridden: frozenset[Key]
+
+    def line_of(self, key: Key) -> int | None:
+        """Return the line of a key or, failing that, of the nearest table around it."""
+        around = (key[:length] for length in range(len(key), 0, -1))
+        return next((self.lines[part] for part in around if part in self.lines), None)
+
+    def is_overridden(self, key: Key) -> bool:
+        return any(
+            key[: len(other)] == other or other[: len(key)] == key for other in self.overridden
+        )
+
+    def problem(self, key: Key, cause: str, remedy: str) -> Problem:
+        if any(key[: len(other)] == other for other in self.overridden):
+            return Problem(cause, remedy, "--set")
+        return Problem(cause, remedy, self.path.name, self.line_of(key))
+
+
+def read_document(path: Path, overrides: Mapping[str, object]) -> Document:
+    text = _read_text(path)
+    try:
+        values = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_problem(path, text, str(error))) from None
+    for key, value in overrides.items():
+        _override(values, tuple(key.split(".")), value)
+    overridden = frozenset(tuple(key.split(".")) for key in overrides)
+    return Document(path, values, _key_lines(text), overridden)
+
+
+def parse_overrides(assignments: Sequence[str]) -> dict[str, object]:
+    """Read each `KEY=VALUE`. The value is TOML if it can be, and otherwise text."""
+    overrides: dict[str, object] = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals):
+            remedy = "Write it as in --set tust.regional_share=0.8."
+            raise InputError(Problem(f'"{assignment}" is not KEY=VALUE', remedy, "--set"))
+        overrides[key] = text
+        with suppress(tomllib.TOMLDecodeError):
+            value = tomllib.loads(f"value = {text}")["value"]
+            overrides[key] = text if key in _ALWAYS_TEXT and not isinstance(value, str) else value
+    return overrides
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_BYTES + 1)
+    except OSError as error:
+        remedy = "Name a cycle file; `rateio init DIR` writes one to start from."
+        raise InputError(Problem(f"cannot be read ({error.strerror})", remedy, str(path))) from None
+    if len(data) > _LARGEST_BYTES:
+        raise InputError(Problem("is over 10 MB", "Name a cycle file, not its data.", str(path)))
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def _syntax_problem(path: Path, text: str, message: str) -> Problem:
+    cause, _, position = message.partition(" (at ")
+    found = re.match(r"line (\d+)", position)
+    line = int(found[1]) if found else len(text.splitlines())
+    written = text.split("\n")[line - 1].strip()[:80]
+    if "\\" in written:
+        remedy = "Write paths with forward slashes, or between single quotes."
+    elif re.search(r"=\s*-?[\d.]+,\d", written):
+        remedy = "Write numbers with a decimal point and no thousands marks, as in 1234.56."
+    else:
+        remedy = "Put text between quotes, and give each key and [section] once."
+    return Problem(f"`{written}` is not valid TOML ({cause})", remedy, path.name, line)
+
+
+def _override(values: dict[str, Any], key: Key, value: object) -> None:
+    table = values
+    for depth, name in enumerate(key[:-1]):
+        inner = table.setdefault(name, {})
+        if key[0] == "inputs" and depth == 1 and not isinstance(inner, dict):
+            inner = table[name] = {"path": inner}
+        if not isinstance(inner, dict):
+            cause = f"{'.'.join(key[: depth + 1])} is a value, so it has no key {key[depth + 1]}"
+            raise InputError(Problem(cause, "Set the value itself.", "--set"))
+        table = inner
+    table[key[-1]] = str(value) if isinstance(value, Path) else deepcopy(value)
+
+
+def _key_lines(text: str) -> dict[Key, int]:
+    lines: dict[Key, int] = {}
+    table: Key = ()
+    for number, line in enumerate(text.split("\n"), start=1):
+        if header := _HEADER.match(line):
+            table = _split(header[1])
+            lines.setdefault(table, number)
+        elif assignment := _ASSIGNMENT.match(line):
+            lines.setdefault(table + _split(assignment[1]), number)
+    return lines
+
+
+def _split(dotted: str) -> Key:
+    return tuple(part.strip(" \"'") for part in dotted.split("."))

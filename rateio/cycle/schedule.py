@@ -1,0 +1,122 @@
+"""The `[schedule]` section: its times, and the names and paths that follow the period."""
+
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from apscheduler.triggers.combining import OrTrigger
+from apscheduler.triggers.cron import CronTrigger
+from dateutil.relativedelta import relativedelta
+from pydantic import Field, field_validator
+
+from rateio.schema.settings import Settings, TimeZone
+
+_WEEKDAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_LOOK_BACK_DAYS = (0.01, 1, 32, 367, 2923)  # the last reaches any 29 February
+
+
+class ScheduleSettings(Settings):
+    """When `rateio schedule` runs the cycle."""
+
+    cron: str
+    """Minute, hour, day of the month, month and weekday (0 or 7 is Sunday), as in crontab. A
+    sixth field in front gives seconds."""
+    timezone: TimeZone | None = None
+    """Time zone of those times; by default the cycle's."""
+    months_back: int = Field(default=0, ge=-120, le=120)
+    """How many months before the run its period lies: 1 settles last month."""
+    since: date | None = None
+    """Catch up the times from this day on. By default, those after the first scheduled run."""
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        if (
+            cron_trigger(cron, "UTC").get_next_fire_time(None, datetime.now(ZoneInfo("UTC")))
+            is None
+        ):
+            raise ValueError("this time never comes")
+        return cron
+
+
+def cron_trigger(cron: str, timezone: str) -> Any:
+    """Return an APScheduler trigger with crontab's meaning.
+
+    APScheduler's own reading differs twice: its weekday 1 is Tuesday, and it wants both the day of
+    the month and the weekday to match where crontab takes either.
+    """
+    fields = cron.split()
+    if len(fields) not in (5, 6):
+        raise ValueError('it should have five fields, as in "0 6 1 7 *"')
+    second, minute, hour, day, month, weekday = ["0", *fields][-6:]
+    common = {"second": second, "minute": minute, "hour": hour, "month": month}
+    days = [{"day": day, "day_of_week": _weekday_names(weekday)}]
+    if not day.startswith("*") and not weekday.startswith("*"):
+        days = [{name: value} for name, value in days[0].items()]
+    return OrTrigger([CronTrigger(**common, **part, timezone=timezone) for part in days])
+
+
+def times_from(trigger: Any, start: datetime) -> Iterator[datetime]:
+    """Yield the trigger's times in UTC, from `start` on."""
+    while (time := trigger.get_next_fire_time(None, start)) is not None:
+        time = time.astimezone(ZoneInfo("UTC"))
+        yield time
+        start = time + timedelta(seconds=1)
+
+
+def latest_time(trigger: Any, now: datetime) -> datetime:
+    """Return the trigger's last time up to `now`."""
+    for days in _LOOK_BACK_DAYS:
+        latest = None
+        for time in times_from(trigger, now - timedelta(days=days)):
+            if time > now:
+                break
+            latest = time
+        if latest:
+            return latest
+    return now
+
+
+def placeholders(day: date, months_back: int) -> dict[str, str]:
+    period = day - relativedelta(months=months_back)
+    return {
+        "year": str(period.year),
+        "previous_year": str(period.year - 1),
+        "next_year": str(period.year + 1),
+        "month": f"{period.month:02}",
+        "day": f"{period.day:02}",
+    }
+
+
+def fill(values: Any, names: dict[str, str]) -> Any:
+    """Replace `{year}` and its like in every text. Raise KeyError for an unknown name."""
+    if isinstance(values, dict):
+        return {key: fill(value, names) for key, value in values.items()}
+    if isinstance(values, list):
+        return [fill(value, names) for value in values]
+    if isinstance(values, str):
+        return _PLACEHOLDER.sub(lambda found: names[found[1]], values)
+    return values
+
+
+def _weekday_names(field: str) -> str:
+    days: set[str] = set()
+    for part in field.lower().split(","):
+        found = re.fullmatch(r"(\w+)(?:-(\w+))?(?:/([1-9]))?", part.replace("*", "0-6"))
+        if not found:
+            raise ValueError(f'"{part}" is not a weekday')
+        first, last = _weekday(found[1]), _weekday(found[2] or ("6" if found[3] else found[1]))
+        span = range(first, last + 1 if last >= first else last + 8, int(found[3] or 1))
+        days |= {_WEEKDAYS[number % 7] for number in span}
+    return ",".join(sorted(days))
+
+
+def _weekday(word: str) -> int:
+    if word in _WEEKDAYS:
+        return _WEEKDAYS.index(word)
+    if word.isdigit() and int(word) <= 7:
+        return int(word)
+    raise ValueError(f'"{word}" is not a weekday')

@@ -1,0 +1,1 @@
+"""Runs a cycle: load, check, compute, audit, commit, report."""

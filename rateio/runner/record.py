@@ -1,0 +1,106 @@
+"""A run's row in `meta.runs`, from its start to its outcome."""
+
+import json
+import platform
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import date, datetime
+from importlib.metadata import version
+
+import duckdb
+import sqlalchemy as sa
+
+from rateio.cycle.file import CycleFile
+from rateio.schema.database import Database, utc_now
+from rateio.schema.errors import InputError, Problem, nearest
+from rateio.schema.settings import CycleSettings
+from rateio.schema.tables import meta
+
+_RECORDED_PACKAGES = ("rateio", "duckdb", "numpy", "scipy", "pandas", "ortools")
+
+
+@contextmanager
+def recorded_run(db: Database, file: CycleFile, scheduled_for: datetime | None) -> Iterator[int]:
+    """Record a new run as running, and as failed if the block raises. The block marks success."""
+    # Only one writer can hold the file, so any run still marked as running was killed.
+    db.execute("update meta.runs set status = 'interrupted' where status = 'running'")
+    run_id: int = db.value("select coalesce(max(run_id), 0) + 1 from meta.runs")
+    versions = {"python": platform.python_version()} | {p: version(p) for p in _RECORDED_PACKAGES}
+    db.add(
+        meta.RUNS,
+        run_id=run_id,
+        cycle=file.cycle.name,
+        status="running",
+        started_at=utc_now(),
+        cycle_start=_start_of(file.cycle),
+        scheduled_for=scheduled_for,
+        seed=file.cycle.seed,
+        settings=json.dumps(file.settings(), ensure_ascii=False),
+        versions=json.dumps(versions),
+    )
+    started = time.perf_counter()
+    try:
+        yield run_id
+    except BaseException as error:
+        status = "interrupted" if was_interrupted(error) else "failed"
+        with suppress(duckdb.Error):  # a full disk: the next run marks this one as interrupted
+            if (
+                db.value("select status from meta.runs where run_id = $run", run=run_id)
+                == "running"
+            ):
+                seconds = time.perf_counter() - started
+                update_run(db, run_id, status=status, seconds=seconds, error=str(error) or None)
+        raise
+
+
+def update_run(db: Database, run_id: int, **values: object) -> None:
+    runs = meta.RUNS.sql
+    db.execute(sa.update(runs).where(runs.c.run_id == run_id).values(values))
+
+
+def was_interrupted(error: BaseException | None) -> bool:
+    """Tell a Ctrl-C, which DuckDB and other libraries wrap in errors of their own."""
+    while error is not None:
+        if isinstance(error, KeyboardInterrupt | duckdb.InterruptException):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def latest_run(db: Database, cycle: str) -> int | None:
+    run_id: int | None = db.value(
+        "select max(run_id) from meta.runs where cycle = $cycle and status = 'succeeded'",
+        cycle=cycle,
+    )
+    return run_id
+
+
+def previous_cycle_run(db: Database, file: CycleFile) -> int | None:
+    """Return the previous cycle's published run or, if it has none, its latest."""
+    cycle = file.cycle
+    runs = db.rows(
+        """select run_id, cycle, cycle_start from meta.runs
+           where status = 'succeeded' and cycle != $cycle
+           order by cycle_start desc, published_at desc nulls last, run_id desc""",
+        cycle=cycle.name,
+    )
+    if cycle.previous is None:
+        start = _start_of(cycle)
+        return next((run for run, _, day in runs if start and day and day < start), None)
+    run_id: int | None = next((run for run, name, _ in runs if name == cycle.previous), None)
+    if cycle.previous and run_id is None:
+        hint = nearest(cycle.previous, {name for _, name, _ in runs})
+        cause = (
+            f'cycle.previous: this database has no run of another cycle "{cycle.previous}"{hint}'
+        )
+        raise InputError(
+            Problem(cause, "Run that cycle into the same folder first.", file.path.name)
+        )
+    return run_id
+
+
+def _start_of(cycle: CycleSettings) -> date | None:
+    found = re.search(r"(?<!\d)((?:19|20)\d\d)(?:-(0[1-9]|1[0-2]))?(?!\d)", cycle.name)
+    return cycle.start or (date(int(found[1]), int(found[2] or 1), 1) if found else None)

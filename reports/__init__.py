@@ -1,0 +1,1 @@
+"""Result tables to HTML, PDF and spreadsheets."""
