@@ -1,0 +1,98 @@
+"""The DC power flow of a network, as a linear map from injections to flows, and its transpose."""
+
+import numpy as np
+from scipy import sparse
+
+from rateio.compute.grid.arrays import Floats, Matrix, incidence, membership
+from rateio.compute.grid.factors import Factors
+from rateio.compute.grid.islands import islands_of, link_shares
+from rateio.compute.grid.network import Network
+from rateio.schema.errors import CalculationError, listing
+
+
+class FlowModel:
+    """Factorises the network once. Injections are MW by bus and case, without the DC links.
+
+    The links keep their schedule while each island balances. What an island has left over goes
+    through its links, and what a system has left over goes to its main island's reference bus.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.islands = islands = islands_of(network)
+        buses, links = len(network.buses), network.links
+        ends = incidence(network.from_bus, network.to_bus, buses)
+        is_free = np.ones(buses)
+        is_free[islands.reference_bus] = 0
+        self._flow_of_angle = Matrix(
+            sparse.diags_array(network.mw_per_radian) @ ends.T @ sparse.diags_array(is_free)
+        )
+        # A reference bus's row holds only its own angle, which no flow then reads.
+        susceptances = sparse.diags_array(is_free) @ ends @ self._flow_of_angle
+        self._factors = _factorise(Matrix(susceptances + sparse.diags_array(1 - is_free)), network)
+        self._half_at_each_end = Matrix(
+            abs(ends) @ sparse.diags_array(network.loss_per_mw_squared / 2)
+        )
+        self.link_loss_mw = np.bincount(links.to_bus, links.loss_mw, buses)[:, None]
+
+        link_ends = incidence(links.from_bus, links.to_bus, buses)
+        self._terminals = np.union1d(links.from_bus, links.to_bus)
+        self._link_ends = link_ends[self._terminals]
+        self._link_of_injection = link_shares(network, islands) @ membership(
+            islands.island_of_bus, islands.count
+        )
+        scheduled = (link_ends @ links.transfer_mw)[:, None]
+        shifted = (network.mw_per_radian * network.shift_radians)[:, None]
+        self._idle_flow_mw = shifted + self.flow_changes(-scheduled - ends @ shifted)
+        self._idle_transfer_mw = links.transfer_mw[:, None] - self._link_of_injection @ scheduled
+
+    def flows(self, injection_mw: Floats) -> Floats:
+        """Return lossless flows by circuit and case, with phase shifts and scheduled transfers."""
+        flow_mw = self.flow_changes(injection_mw)
+        flow_mw += self._idle_flow_mw
+        return flow_mw
+
+    def flow_changes(self, injection_mw: Floats) -> Floats:
+        """Return β · injection, where β is the sensitivity of each flow to each bus's injection."""
+        if self._link_of_injection.nnz:
+            passed_mw = self._link_ends @ (self._link_of_injection @ injection_mw)
+            injection_mw = injection_mw.copy()
+            injection_mw[self._terminals] -= passed_mw
+        flow_mw: Floats = self._flow_of_angle @ self._factors.solve(injection_mw)
+        return flow_mw
+
+    def bus_sensitivities(self, circuit_weights: Floats) -> Floats:
+        """Return βᵀ · weights: how a weighted sum of flows grows with a MW at each bus."""
+        by_bus = self._factors.solve(self._flow_of_angle.T @ circuit_weights)
+        if self._link_of_injection.nnz:
+            by_bus -= self._link_of_injection.T @ (self._link_ends.T @ by_bus[self._terminals])
+        return by_bus
+
+    def transfers(self, injection_mw: Floats) -> Floats:
+        """Return what each DC link carries."""
+        transfer_mw: Floats = self._idle_transfer_mw + self._link_of_injection @ injection_mw
+        return transfer_mw
+
+    def losses(self, flow_mw: Floats) -> Floats:
+        return self.network.loss_per_mw_squared[:, None] * flow_mw**2
+
+    def fictitious_loads(self, flow_mw: Floats) -> Floats:
+        """Return half of each circuit's loss at each end, and each link's at its inverter."""
+        load_mw: Floats = self._half_at_each_end @ np.square(flow_mw)
+        load_mw += self.link_loss_mw
+        return load_mw
+
+
+def _factorise(susceptances: Matrix, network: Network) -> Factors:
+    try:
+        return Factors(susceptances)
+    except RuntimeError as error:
+        # The angles that nothing holds in place are those that blow up in a nearly equal matrix.
+        buses = len(network.buses)
+        nudged = Matrix(susceptances + 1e-11 * abs(susceptances).max() * sparse.eye_array(buses))
+        angles = np.abs(Factors(nudged).solve(np.linspace(1, 2, buses)[:, None]))[:, 0]
+        loose = network.buses[angles > 0.01 * angles.max()]
+        raise CalculationError(
+            f"The positive and negative reactances that reach the buses {listing(loose)} cancel "
+            "out, so their flows are undefined. Correct x_pct of those circuits."
+        ) from error
