@@ -1,0 +1,25 @@
+"""Charts in one colour-blind-safe style. Each takes `say` first and returns a `Chart`.
+
+Put the unit in each axis label, and give shares already multiplied by 100.
+"""
+
+from rateio.reports.charts.canvas import COLOURS, chart
+from rateio.reports.charts.categories import bars, heat_map, ranking
+from rateio.reports.charts.curves import fan, lines, scatter
+from rateio.reports.charts.distributions import binned, histogram
+from rateio.reports.charts.places import geographic, network
+
+__all__ = [
+    "COLOURS",
+    "bars",
+    "binned",
+    "chart",
+    "fan",
+    "geographic",
+    "heat_map",
+    "histogram",
+    "lines",
+    "network",
+    "ranking",
+    "scatter",
+]

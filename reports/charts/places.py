@@ -1,0 +1,131 @@
+"""Values where they are: on a map, or on a diagram of the network."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from numpy.typing import NDArray
+
+from rateio.reports.charts.canvas import GREY, MOST_SHAPES, chart, set_height
+from rateio.reports.charts.colour_scale import add_colour_bar, colour_scale
+from rateio.reports.charts.graph_layout import meshed_layout, tree_layout
+from rateio.reports.charts.ticks import shortened
+from rateio.reports.language import Voice
+
+_MOST_NAMES = 45
+Edges = Iterable[Sequence[str]]
+
+
+@chart
+def geographic(axes: Axes, say: Voice, nodes: pd.DataFrame, edges: Edges, value_label: str) -> None:
+    """Map `nodes` (node, longitude, latitude, value), joined by `edges` of (from, to).
+
+    A node without coordinates is left out, and one without a value is a small grey dot.
+    """
+    nodes = nodes.dropna(subset=["longitude", "latitude"])
+    points = nodes[["longitude", "latitude"]].to_numpy(dtype=float)
+    _draw(axes, nodes, points, _numbered(nodes, edges), value_label)
+    if len(points):
+        narrowing = max(np.cos(np.radians(points[:, 1].mean())), 0.1)
+        across, up = np.ptp(points, axis=0) + 0.01
+        axes.set_aspect(1 / narrowing, adjustable="datalim")
+        set_height(axes, float(np.clip(5 * up / (across * narrowing), 3, 5.4)))
+    degrees = ((axes.xaxis, say("W", "O"), say("E", "L")), (axes.yaxis, "S", "N"))
+    for axis, negative, positive in degrees:
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(_compass(say, negative, positive))
+    axes.grid(linewidth=0.4)
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0, labelsize=7)
+
+
+@chart
+def network(
+    axes: Axes,
+    say: Voice,
+    nodes: pd.DataFrame,
+    edges: Edges,
+    value_label: str,
+    *,
+    root: str | None = None,
+) -> None:
+    """Lay out `nodes` (node, value), joined by `edges` of (from, to).
+
+    With a `root` it is a tree that grows from the left. A node without a value is a grey dot.
+    """
+    if root is not None and root not in set(nodes["node"]):
+        nodes = pd.DataFrame({"node": [root, *nodes["node"]], "value": [np.nan, *nodes["value"]]})
+    pairs = _numbered(nodes, edges)
+    if root is None:
+        points = meshed_layout(len(nodes), pairs)
+        set_height(axes, 2.4 if len(nodes) < 5 else 4)
+    else:
+        start = list(nodes["node"]).index(root)
+        points = tree_layout(len(nodes), pairs, start)
+        set_height(axes, float(np.clip(1.2 + 0.3 * np.ptp(points[:, 1]), 2.2, 4.6)))
+        source = say("Substation", "Subestação")
+        axes.scatter(*points[start], s=70, marker="s", color=GREY, label=source, zorder=2)
+    _draw(axes, nodes, points, pairs, value_label)
+    axes.set_axis_off()
+
+
+def _compass(say: Voice, negative: str, positive: str) -> ticker.Formatter:
+    def written(degrees: float, _: int) -> str:
+        side = negative if degrees < 0 else positive if degrees > 0 else ""
+        return f"{say.number(abs(degrees), None)}°{side}"
+
+    return ticker.FuncFormatter(written)
+
+
+def _numbered(nodes: pd.DataFrame, edges: Edges) -> NDArray[np.intp]:
+    row = {name: n for n, name in enumerate(nodes["node"])}
+    pairs = {(row[a], row[b]) for a, b in edges if a in row and b in row and a != b}
+    return np.array(sorted(pairs), dtype=np.intp).reshape(-1, 2)
+
+
+def _draw(
+    axes: Axes,
+    nodes: pd.DataFrame,
+    points: NDArray[np.float64],
+    pairs: NDArray[np.intp],
+    value_label: str,
+) -> None:
+    values = nodes["value"].to_numpy(dtype=float, na_value=np.nan)
+    crowded, known = len(points) > MOST_SHAPES, np.isfinite(values)
+    size = float(np.clip(5000 / max(len(points), 1), 7, 110))
+    wires = LineCollection(
+        list(points[pairs]),
+        colors="#a9b2bb",
+        linewidths=0.3 if crowded else 0.9,
+        rasterized=crowded,
+        zorder=1,
+    )
+    axes.add_collection(wires)
+    axes.scatter(*points[~known].T, s=size / 6, color="#a9b2bb", linewidths=0, rasterized=crowded)
+    colours, scale = colour_scale(values, trim=True)
+    dots = axes.scatter(
+        *points[known].T,
+        s=size,
+        c=values[known],
+        cmap=colours,
+        norm=scale,
+        edgecolors=GREY,
+        linewidths=0 if crowded else 0.4,
+        rasterized=crowded,
+        zorder=3,
+    )
+    if len(points) <= _MOST_NAMES:
+        for name, point in zip(nodes["node"], points, strict=True):
+            axes.annotate(
+                shortened(name, 18),
+                point,
+                xytext=(0, 7),
+                textcoords="offset points",
+                ha="center",
+                size=7,
+            )
+    axes.margins(0.03 if crowded else 0.08)
+    add_colour_bar(axes, dots, value_label, values)
