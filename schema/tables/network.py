@@ -10,6 +10,7 @@ BUSES = input_table(
     text("bus", "Identifier of the bus.", aliases=("barra",)),
     text("name", "Name of the bus.", optional=True, aliases=("nome",)),
     text("area", "Area or submarket.", optional=True, aliases=("submercado", "subsistema")),
+    text("area_name", "Name of the area, where `area` is a number.", optional=True),
     boolean(
         "is_reference", "Whether it is a reference bus.", default=False, aliases=("referencia",)
     ),

@@ -1,0 +1,1 @@
+"""Network files: ANAREDE, the Programa Nodal deck and MATPOWER."""

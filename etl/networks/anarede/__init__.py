@@ -1,0 +1,1 @@
+"""ANAREDE `.pwf` files."""
