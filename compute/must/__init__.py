@@ -1,0 +1,1 @@
+"""How much use of the transmission system to contract at each connection point."""

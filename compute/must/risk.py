@@ -1,0 +1,189 @@
+"""Chooses all contracts together, with a weight or a cap on the CVaR of their total penalties.
+
+The CVaR is the least value of η + Σ p·u / (1 − level), with u ≥ penalty − η in each scenario
+(Rockafellar and Uryasev). Both programmes here end with the variables η and u.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from rateio.compute.grid.arrays import Floats, Matrix
+from rateio.compute.must.billing import EDGE_MW, overcontracting_price, yearly_costs
+from rateio.compute.must.optimum import CostCurve, rounded_up
+from rateio.compute.must.programme import minimise
+from rateio.schema.errors import CalculationError
+
+CANDIDATES = 24
+_MOST_ROUNDS = 500
+_SETTLED = 1e-6
+_LEAST_CUTS = 20
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Minimise `passed_on_weight × passed on + penalties + weight × CVaR`, with CVaR ≤ `cap`."""
+
+    passed_on_weight: float
+    level: float
+    weight: float = 0.0
+    cap: float | None = None
+
+
+def cvar(loss: Floats, probability: Floats, level: float) -> float:
+    """Return the mean loss over the worst `1 - level` of the probability."""
+    worst_first = np.argsort(-loss, kind="stable")
+    reached = np.minimum(np.cumsum(probability[worst_first]), 1 - level)
+    return float((np.diff(reached, prepend=0) * loss[worst_first]).sum() / (1 - level))
+
+
+def penalty_cvar(curves: Sequence[CostCurve], must_mw: Sequence[float], level: float) -> float:
+    penalties = [
+        yearly_costs(curve.outlook, curve.rule, mw).penalty
+        for curve, mw in zip(curves, must_mw, strict=True)
+    ]
+    return cvar(np.sum(penalties, axis=0), curves[0].outlook.probability, level)
+
+
+def joint_optimum_mw(curves: Sequence[CostCurve], aim: Aim) -> list[float] | None:
+    """Return the contracts, rounded up, or None if none keep within the cap.
+
+    The curves share their rule and their scenarios.
+    """
+
+    def within_cap(must_mw: list[float]) -> bool:
+        return aim.cap is None or penalty_cvar(curves, must_mw, aim.level) <= aim.cap + 0.005
+
+    neutral_mw = [rounded_up(curve.optimum_mw(aim.passed_on_weight)) for curve in curves]
+    if aim.weight == 0 and within_cap(neutral_mw):
+        return neutral_mw
+    solve = _among_candidates if curves[0].rule.jumps else _by_cutting_planes
+    # Rounding up can add a kW of overcontracting to each contract: then leave room for it.
+    room = sum(overcontracting_price(curve.outlook, curve.rule) for curve in curves) / 1000
+    for cap in [None] if aim.cap is None else [aim.cap, aim.cap - room - 0.01]:
+        found = solve(curves, replace(aim, cap=cap), np.array(neutral_mw))
+        if found is not None and within_cap(must_mw := [rounded_up(mw) for mw in found]):
+            return must_mw
+    return None
+
+
+def _by_cutting_planes(curves: Sequence[CostCurve], aim: Aim, must_mw: Floats) -> Floats | None:
+    """Solve the linear programme, adding only those of its rows that turn out to bind.
+
+    Variables: each contract, then each one's expected objective. Every row is a tangent to a
+    convex cost, so the programme's answer is exact once it breaks no further row.
+    """
+    count, probability = len(curves), curves[0].outlook.probability
+    scenarios, unit = len(probability), _money_unit(curves)
+    upper = np.append([curve.breakpoints_mw[-1] for curve in curves], np.full(count, np.inf))
+    most_cuts = int(2 * (1 - aim.level) * scenarios) + _LEAST_CUTS
+    rows: list[Matrix] = []
+    limits: list[Floats] = []
+    objective, covered = np.full(count, -np.inf), np.full(scenarios, -np.inf)
+    for _ in range(_MOST_ROUNDS):
+        tangents = [_tangents(c, mw) / unit for c, mw in zip(curves, must_mw, strict=True)]
+        passed_on, passed_on_slope, penalty, penalty_slope = np.stack(tangents, axis=1)
+        value = ((aim.passed_on_weight * passed_on + penalty) * probability).sum(axis=1)
+        slope = ((aim.passed_on_weight * passed_on_slope + penalty_slope) * probability).sum(axis=1)
+        total = penalty.sum(axis=0)
+        broken = np.flatnonzero(total > covered + _SETTLED)
+        worst = broken[np.argsort(-total[broken], kind="stable")[:most_cuts]]
+        low = np.flatnonzero(value > objective + _SETTLED)
+        if not len(worst) and not len(low):
+            return np.round(must_mw, 7)
+        own = [np.diag(slope)[low], -np.eye(count)[low], Matrix((len(low), 1 + scenarios))]
+        joint = [penalty_slope.T[worst], Matrix((len(worst), count)), _cover(scenarios)[worst]]
+        rows += [Matrix(sparse.hstack([Matrix(part) for part in row])) for row in (own, joint)]
+        limits += [(slope * must_mw - value)[low]]
+        limits += [((penalty_slope * must_mw[:, None]).sum(axis=0) - total)[worst]]
+        limit = np.concatenate(limits)
+        cost = np.repeat([0.0, 1.0], count)
+        found = _solve(curves, aim, cost, upper, rows, (np.full(len(limit), -np.inf), limit))
+        if found is None:
+            return None
+        must_mw, objective = found[:count], found[count : 2 * count]
+        covered = found[2 * count] + found[2 * count + 1 :]
+    raise CalculationError("must: the risk problem does not settle. Try a lower risk.weight.")
+
+
+def _tangents(curve: CostCurve, must_mw: float) -> Floats:
+    """Return, by scenario, what is passed on and its slope, then the penalty and its slope."""
+    outlook, rule = curve.outlook, curve.rule
+    costs, price = yearly_costs(outlook, rule, must_mw), outlook.price_per_mw
+    exceeded = np.einsum("sm,m->s", outlook.demand_mw > must_mw, price) * rule.bills_excess
+    overrun = np.einsum("sm,m->s", outlook.demand_mw > rule.ceiling * must_mw + EDGE_MW, price)
+    short = overcontracting_price(outlook, rule) * (costs.overcontracting_cost > 0)
+    passed_on_slope = price.sum() * (must_mw >= outlook.paid_mw) - exceeded
+    penalty_slope = rule.floor * short - rule.ceiling * rule.overrun_factor * overrun
+    return np.array([costs.passed_on, passed_on_slope, costs.penalty, penalty_slope])
+
+
+def _among_candidates(curves: Sequence[CostCurve], aim: Aim, neutral_mw: Floats) -> Floats | None:
+    """Pick one of a few breakpoints for each contract, as a rule that jumps is not convex."""
+    probability, unit = curves[0].outlook.probability, _money_unit(curves)
+    choices = [
+        (contract, mw)
+        for contract, curve in enumerate(curves)
+        for mw in _candidates_mw(curve, neutral_mw[contract])
+    ]
+    cost, penalties = [], []
+    for contract, mw in choices:
+        costs = yearly_costs(curves[contract].outlook, curves[contract].rule, mw)
+        cost.append(curves[0].outlook.mean(aim.passed_on_weight * costs.passed_on + costs.penalty))
+        penalties.append(costs.penalty / unit)
+    owner, choice_mw = np.array(choices).T
+    one_each = Matrix(owner == np.arange(len(curves))[:, None], dtype=np.float64)
+    rows = [
+        Matrix(sparse.hstack([one_each, Matrix((len(curves), 1 + len(probability)))])),
+        Matrix(sparse.hstack([Matrix(np.transpose(penalties)), _cover(len(probability))])),
+    ]
+    sizes = [len(curves), len(probability)]
+    bounds = np.repeat([1.0, -np.inf], sizes), np.repeat([1.0, 0.0], sizes)
+    ones = np.ones(len(choices))
+    found = _solve(curves, aim, np.array(cost) / unit, ones, rows, bounds, integers=len(choices))
+    return None if found is None else choice_mw[found[: len(choices)] > 0.5]
+
+
+def _candidates_mw(curve: CostCurve, neutral_mw: float) -> list[float]:
+    """Return the neutral optimum, and breakpoints spread over where less risk can be had."""
+    breakpoints_mw = curve.breakpoints_mw
+    lowest_mw = curve.outlook.demand_mw.max(axis=1).min() / curve.rule.floor
+    start_mw = min(neutral_mw, lowest_mw) if curve.rule.overcontracting_factor else neutral_mw
+    useful_mw = np.unique(breakpoints_mw[breakpoints_mw >= start_mw])
+    if len(useful_mw) > CANDIDATES:
+        steps_mw = np.linspace(useful_mw[0], useful_mw[-1], CANDIDATES)
+        useful_mw = useful_mw[np.searchsorted(useful_mw, steps_mw)]
+    return sorted({float(neutral_mw), *map(rounded_up, useful_mw)})
+
+
+def _cover(scenarios: int) -> Matrix:
+    """Return −η − u, by scenario."""
+    return Matrix(-sparse.hstack([Matrix(np.ones((scenarios, 1))), sparse.eye_array(scenarios)]))
+
+
+def _money_unit(curves: Sequence[CostCurve]) -> float:
+    """Return the price of a MW-month, which keeps the coefficients near 1."""
+    return float(np.mean([curve.outlook.price_per_mw.mean() for curve in curves]))
+
+
+def _solve(
+    curves: Sequence[CostCurve],
+    aim: Aim,
+    cost: Floats,
+    upper: Floats,
+    rows: list[Matrix],
+    bounds: tuple[Floats, Floats],
+    integers: int = 0,
+) -> Floats | None:
+    """Add the CVaR's cost and cap to a programme, and solve it."""
+    risk = np.append(1, curves[0].outlook.probability / (1 - aim.level))
+    cap = np.inf if aim.cap is None else aim.cap / _money_unit(curves)
+    return minimise(
+        np.append(cost, aim.weight * risk),
+        np.append(upper, np.full(len(risk), np.inf)),
+        Matrix(sparse.vstack([*rows, Matrix(np.append(np.zeros(len(cost)), risk)[None])])),
+        (np.append(bounds[0], -np.inf), np.append(bounds[1], cap)),
+        range(integers),
+    )
