@@ -9,10 +9,11 @@ from pathlib import Path
 import pandas as pd
 
 from rateio.cycle.file import read_cycle_file
-from rateio.operations.history import cycle_of, find_run
+from rateio.operations.history import find_run
 from rateio.operations.query import explained_errors
 from rateio.runner.executors import chosen_executor
-from rateio.runner.report import report_folder, write_reports
+from rateio.runner.record import cycle_of
+from rateio.runner.report import write_reports
 from rateio.runner.run import RunOptions, run_cycle
 from rateio.schema.connection import DATABASE_NAME, reading, writing
 from rateio.schema.database import Database, identifier
@@ -74,8 +75,7 @@ def run(
     database, jobs = folder / DATABASE_NAME, [only] if isinstance(only, str) else only
     with chosen_executor(threads, scheduler) as executor, writing(database) as db:
         run_id = run_cycle(db, file, RunOptions(jobs, force, executor=executor))
-    target = report_folder(folder, file.cycle.name)
-    written = write_reports(database, run_id, target, Progress()) if reports else []
+        written = write_reports(db, run_id, folder, Progress()) if reports else []
     return Run(database, run_id, file.cycle.name, tuple(written))
 
 

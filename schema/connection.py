@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -36,12 +36,16 @@ def writing(path: Path, progress: Progress | None = None) -> Iterator[Database]:
             yield Database(connection)
 
 
+def updating(path: Path, progress: Progress | None = None) -> AbstractContextManager[Database]:
+    """Open an existing database for writing."""
+    _require(path)
+    return writing(path, progress)
+
+
 @contextmanager
 def reading(path: Path, progress: Progress | None = None) -> Iterator[Database]:
     """Open an existing database read-only. Close it soon: any reader blocks the writer."""
-    if not path.is_file():
-        remedy = "Run a cycle first, or name the database with --db."
-        raise InputError(Problem("there is no database here", remedy, str(path)))
+    _require(path)
     with _storage_errors(path):
         _upgrade_if_older(path, progress)
         with closing(_connect(path, read_only=True, progress=progress)) as connection:
@@ -53,6 +57,12 @@ def scratch() -> Iterator[Database]:
     """Open an empty database that is thrown away afterwards."""
     with tempfile.TemporaryDirectory() as folder, writing(Path(folder, DATABASE_NAME)) as db:
         yield db
+
+
+def _require(path: Path) -> None:
+    if not path.is_file():
+        remedy = "Run a cycle first, or name the database with --db."
+        raise InputError(Problem("there is no database here", remedy, str(path)))
 
 
 def _create(path: Path) -> None:

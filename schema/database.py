@@ -42,6 +42,11 @@ class Database:
         with self._answer(statement, values) as answer:
             return answer.df()
 
+    def grid(self, statement: Statement, /) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """Return the column names and the rows, of a query whose names may repeat."""
+        with self._answer(statement, {}) as answer:
+            return [column[0] for column in answer.description], answer.fetchall()
+
     def value(self, statement: Statement, /, **values: object) -> Any:
         """Return the first cell of the answer, or None if it has no row."""
         rows = self.rows(statement, **values)
@@ -79,6 +84,16 @@ class Database:
             raise
 
     @contextmanager
+    def trial(self) -> Iterator[None]:
+        """A transaction that is always rolled back."""
+        self.connection.begin()
+        try:
+            yield
+        finally:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+
+    @contextmanager
     def _answer(
         self, statement: Statement, values: Mapping[str, object]
     ) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -90,6 +105,9 @@ class Database:
             self.connection.register(name, frame)
         try:
             yield self.connection.execute(statement, parameters or None)
+        except RuntimeError:
+            self.connection.interrupt()  # after Ctrl-C, DuckDB's threads carry on unless told
+            raise
         finally:
             for name in frames:
                 with suppress(duckdb.Error):  # an aborted transaction drops the view itself

@@ -45,6 +45,15 @@ class StorageError(RateioError):
     """The database or a report could not be read or written."""
 
 
+def was_interrupted(error: BaseException | None) -> bool:
+    """Tell a Ctrl-C, which DuckDB and other libraries wrap in errors of their own."""
+    while error is not None:
+        if isinstance(error, KeyboardInterrupt):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
 def place(source: str | None, line: int | None) -> str:
     """Return the `file, line 14: ` that opens a message, or nothing without a file."""
     if not source:

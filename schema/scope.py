@@ -76,8 +76,8 @@ def show(
         statements.append(_view(name, _input_query(INPUTS[name], in_order)))
     for table in RESULTS.values():
         if jobs is None or table.job in jobs:
-            statements.append(_view(table.name, _result_query(table, scope.results)))
-            previous = _result_query(table, scope.previous_results)
+            statements.append(_view(table.name, result_query(table, scope.results)))
+            previous = result_query(table, scope.previous_results)
             statements.append(_view(f"previous_{table.name}", previous))
     db.execute(";".join(statements))
 
@@ -104,7 +104,7 @@ def _view(name: str, query: str) -> str:
     return f"create temp view {identifier(name)} as {query}"
 
 
-def _result_query(table: ResultTable, runs: Mapping[str, int]) -> str:
+def result_query(table: ResultTable, runs: Mapping[str, int]) -> str:
     condition = f"run_id = {runs[table.job]}" if table.job in runs else "false"
     return f"select * exclude (run_id) from {qualified(table)} where {condition}"
 

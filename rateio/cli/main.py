@@ -1,16 +1,25 @@
 """Assembles the commands, and turns errors into messages and exit statuses."""
 
 import io
+import os
+import signal
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 import rateio
-from rateio.cli import querying, running
+from rateio.cli import keeping, querying, running, scheduling
+from rateio.schema.errors import RateioError, was_interrupted
+
+_INTERRUPTED = 130
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (running.check, running.run, querying.sql, querying.explain, querying.report):
+for command in (
+    *(running.check, running.run, scheduling.schedule),
+    *(querying.sql, querying.explain, querying.report, querying.export),
+    *(keeping.runs, keeping.diff, keeping.publish, keeping.recompute, keeping.prune),
+):
     app.command()(command)
 
 
@@ -32,13 +41,36 @@ def _root(
 
 def main() -> None:
     _write_any_character()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="rateio")
-    except rateio.RateioError as error:
-        from rateio.cli.terminal import say
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:  # Typer's answer to Ctrl-C
+            _fail(KeyboardInterrupt())
+        raise
+    except (Exception, KeyboardInterrupt) as error:
+        if os.environ.get("RATEIO_DEBUG"):
+            raise
+        _fail(error)
 
-        say(str(error), "red")
-        sys.exit(error.exit_status)
+
+def _fail(error: BaseException) -> NoReturn:
+    from rateio.cli.terminal import say
+
+    if was_interrupted(error):
+        message, status = "Interrupted. Finished runs are untouched.", _INTERRUPTED
+    elif isinstance(error, RateioError):
+        message, status = str(error), error.exit_status
+    elif isinstance(error, MemoryError) or "Out of Memory" in str(error):
+        message, status = f"Out of memory ({error}). Finished runs are untouched.", 1
+    else:
+        message = (
+            f"Rateio failed in a way that it should not: {type(error).__name__}: {error}\n"
+            "Finished runs are untouched. Set RATEIO_DEBUG=1 for a traceback to report it with."
+        )
+        status = 1
+    say(message, "red")
+    sys.exit(status)
 
 
 def _write_any_character() -> None:

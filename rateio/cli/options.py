@@ -13,6 +13,13 @@ class Form(StrEnum):
     JSON = "json"
 
 
+class FileForm(StrEnum):
+    XLSX = "xlsx"
+    CSV = "csv"
+    BRAZILIAN_CSV = "csv-br"
+    PARQUET = "parquet"
+
+
 class Language(StrEnum):
     PORTUGUESE = "pt-BR"
     ENGLISH = "en"

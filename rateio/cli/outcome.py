@@ -7,35 +7,35 @@ from pathlib import Path
 from rateio.cli import terminal
 from rateio.cycle.file import CycleFile
 from rateio.operations.inspection import headlines
-from rateio.runner.report import report_folder, write_reports
+from rateio.runner.record import cycle_of
+from rateio.runner.report import write_reports
 from rateio.runner.run import RunOptions, run_cycle
 from rateio.schema.connection import DATABASE_NAME, writing
 from rateio.schema.database import Database
+from rateio.schema.findings import Progress
 
 
 def run_and_describe(file: CycleFile, out: Path, options: RunOptions, reports: bool) -> list[str]:
-    """Run a cycle and show its warnings. Return its headline figures, and where it wrote."""
-    database = out / DATABASE_NAME
-    with writing(database, options.progress) as db:
+    with writing(out / DATABASE_NAME, options.progress) as db:
         run_id = run_cycle(db, file, options)
-        warnings = db.records(
-            """from meta.findings where run_id = $run and severity = 'warning'
-               order by decisive desc, rowid""",
-            run=run_id,
-        )
-        figures = headlines(db, run_id)
+        return describe_run(db, run_id, out, options.progress, reports)
+
+
+def describe_run(
+    db: Database, run_id: int, out: Path, progress: Progress, reports: bool
+) -> list[str]:
+    """Show a run's warnings and write its reports. Return its headlines, and where it wrote."""
+    warnings = db.records(
+        """from meta.findings where run_id = $run and severity = 'warning'
+           order by decisive desc, rowid""",
+        run=run_id,
+    )
     terminal.show_findings(warnings)
-    lines = [f"Cycle {file.cycle.name}, run {run_id}"]
-    for job, sentences in figures.items():
+    lines = [f"Cycle {cycle_of(db, run_id)}, run {run_id}"]
+    for job, sentences in headlines(db, run_id).items():
         lines += [f"  {'' if n else job:8}{sentence}" for n, sentence in enumerate(sentences)]
-    lines.append(f"Database  {database}")
-    if reports:
-        folder = report_folder(out, file.cycle.name)
-        lines += [
-            f"Report    {path}"
-            for path in write_reports(database, run_id, folder, options.progress)
-        ]
-    return lines
+    written = write_reports(db, run_id, out, progress) if reports else []
+    return [*lines, f"Database  {out / DATABASE_NAME}", *(f"Report    {path}" for path in written)]
 
 
 def describe_sources(db: Database, sources: Sequence[int]) -> Iterator[str]:

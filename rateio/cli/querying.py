@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from rateio.cli.options import DEFAULT_DATABASE, RUN_HELP, Db, Form, Format, Language, StoredRun
+from rateio.cli.options import (
+    DEFAULT_DATABASE,
+    RUN_HELP,
+    Db,
+    FileForm,
+    Form,
+    Format,
+    Language,
+    StoredRun,
+)
 
 _MOST_TABLE_ROWS = 1000
 
@@ -35,8 +44,7 @@ def sql(
             terminal.show_records(columns, form)
             return
         database.execute("set search_path = 'results'")
-        answer = database.connection.execute((query or "").strip() or CATALOGUE)
-        names, rows = [column[0] for column in answer.description], answer.fetchall()
+        names, rows = database.grid((query or "").strip() or CATALOGUE)
     shown = rows[:_MOST_TABLE_ROWS] if form == Form.TABLE else rows
     terminal.show_rows(names, shown, form)
     if len(shown) < len(rows):
@@ -88,12 +96,38 @@ def report(
     """Write a stored run's reports again, without computing."""
     from rateio.cli import terminal
     from rateio.operations import history
-    from rateio.runner.report import report_folder, write_reports
+    from rateio.runner.report import write_reports
+    from rateio.schema.connection import reading
+
+    with terminal.progress_bars() as progress, reading(db, progress) as database:
+        run_id, chosen = history.find_run(database, run), language.value if language else None
+        written = write_reports(database, run_id, out or db.parent, progress, chosen)
+    print("\n".join(map(str, written)))
+
+
+def export(
+    run: StoredRun = None,
+    db: Db = DEFAULT_DATABASE,
+    form: Annotated[
+        FileForm, typer.Option("--format", help="csv-br suits Excel in Brazil.")
+    ] = FileForm.XLSX,
+    views: Annotated[
+        list[str] | None, typer.Option("--view", metavar="VIEW", help="Export just this view.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="By default exports/CYCLE, beside the database."),
+    ] = None,
+) -> None:
+    """Write a stored run's results as xlsx, CSV or Parquet."""
+    from rateio.operations import history
+    from rateio.reports.export import export
+    from rateio.runner.record import cycle_of
+    from rateio.runner.report import folder_name
     from rateio.schema.connection import reading
 
     with reading(db) as database:
         run_id = history.find_run(database, run)
-        folder = report_folder(out or db.parent, history.cycle_of(database, run_id))
-    with terminal.progress_bars() as progress:
-        written = write_reports(db, run_id, folder, progress, language.value if language else None)
+        folder = out or db.parent / "exports" / folder_name(cycle_of(database, run_id))
+        written = export(database, run_id, folder, form.value, views or ())
     print("\n".join(map(str, written)))

@@ -48,10 +48,15 @@ def progress_bars() -> Iterator[Progress]:
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     disable = not console.is_terminal
+    share = sys.stdout.isatty()  # results printed on the same screen must go above the bars
     with Bars(
-        *columns, console=console, transient=True, disable=disable, redirect_stdout=False
+        *columns, console=console, transient=True, disable=disable, redirect_stdout=share
     ) as bars:
         yield _TerminalProgress(bars)
+
+
+def show_lines(lines: Iterable[str]) -> None:
+    print("\n".join(lines), flush=True)
 
 
 def show_findings(findings: Sequence[dict[str, Any]], most: int | None = _MOST_WARNINGS) -> None:

@@ -29,7 +29,7 @@ class ScheduleSettings(Settings):
     months_back: int = Field(default=0, ge=-120, le=120)
     """How many months before the run its period lies: 1 settles last month."""
     since: date | None = None
-    """Catch up the times from this day on. By default, those after the first scheduled run."""
+    """Catch up the times from this day on. By default a new schedule starts at its latest."""
 
     @field_validator("cron")
     @classmethod

@@ -1,9 +1,9 @@
-"""Finds and lists stored runs."""
+"""Finds, lists and publishes stored runs."""
 
 from typing import Any
 
 from rateio.runner.record import latest_run
-from rateio.schema.database import Database
+from rateio.schema.database import Database, utc_now
 from rateio.schema.errors import InputError, Problem, nearest
 
 _SEE_RUNS = "`rateio runs` lists the runs."
@@ -37,9 +37,15 @@ def find_run(db: Database, name: str | int | None) -> int:
     raise InputError(Problem(cause, _SEE_RUNS))
 
 
-def cycle_of(db: Database, run_id: int) -> str:
-    cycle: str = db.value("select cycle from meta.runs where run_id = $run", run=run_id)
-    return cycle
+def publish(db: Database, run_id: int, published: bool) -> None:
+    """Mark a run as published, keeping the date on which it first was, or take the mark off."""
+    db.execute(
+        """update meta.runs set published_at = if($published, coalesce(published_at, $now), null)
+           where run_id = $run""",
+        published=published,
+        now=utc_now(),
+        run=run_id,
+    )
 
 
 def list_runs(db: Database) -> list[dict[str, Any]]:
@@ -47,7 +53,7 @@ def list_runs(db: Database) -> list[dict[str, Any]]:
     return db.records(
         """select run_id as run, cycle, replace(status, 'running', 'interrupted') as status,
                published_at is not null as published,
-               timezone(settings ->> '$.cycle.timezone',
+               timezone(coalesce(settings ->> '$.cycle.timezone', 'UTC'),
                    timezone('UTC', date_trunc('second', started_at))) as started,
                round(seconds, 1) as seconds,
                (select string_agg(job || if(status = 'computed', '', ' (' || status || ')'), ', '

@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
 from datetime import date, datetime
 from importlib.metadata import version
 
@@ -14,31 +15,32 @@ import sqlalchemy as sa
 
 from rateio.cycle.file import CycleFile
 from rateio.schema.database import Database, utc_now
-from rateio.schema.errors import InputError, Problem, nearest
+from rateio.schema.errors import InputError, Problem, nearest, was_interrupted
 from rateio.schema.settings import CycleSettings
 from rateio.schema.tables import meta
 
 _RECORDED_PACKAGES = ("rateio", "duckdb", "numpy", "scipy", "pandas", "ortools")
 
 
+@dataclass(frozen=True)
+class Appointment:
+    """The schedule that starts a run, and the time that the run answers."""
+
+    schedule: str
+    scheduled_for: datetime
+
+
 @contextmanager
-def recorded_run(db: Database, file: CycleFile, scheduled_for: datetime | None) -> Iterator[int]:
+def recorded_run(db: Database, file: CycleFile, appointment: Appointment | None) -> Iterator[int]:
     """Record a new run as running, and as failed if the block raises. The block marks success."""
-    # Only one writer can hold the file, so any run still marked as running was killed.
-    db.execute("update meta.runs set status = 'interrupted' where status = 'running'")
-    run_id: int = db.value("select coalesce(max(run_id), 0) + 1 from meta.runs")
-    versions = {"python": platform.python_version()} | {p: version(p) for p in _RECORDED_PACKAGES}
-    db.add(
-        meta.RUNS,
-        run_id=run_id,
-        cycle=file.cycle.name,
+    run_id = add_run(
+        db,
+        file.cycle.name,
+        appointment,
         status="running",
-        started_at=utc_now(),
         cycle_start=_start_of(file.cycle),
-        scheduled_for=scheduled_for,
         seed=file.cycle.seed,
         settings=json.dumps(file.settings(), ensure_ascii=False),
-        versions=json.dumps(versions),
     )
     started = time.perf_counter()
     try:
@@ -46,27 +48,41 @@ def recorded_run(db: Database, file: CycleFile, scheduled_for: datetime | None) 
     except BaseException as error:
         status = "interrupted" if was_interrupted(error) else "failed"
         with suppress(duckdb.Error):  # a full disk: the next run marks this one as interrupted
-            if (
-                db.value("select status from meta.runs where run_id = $run", run=run_id)
-                == "running"
-            ):
+            if status_of(db, run_id) == "running":
                 seconds = time.perf_counter() - started
                 update_run(db, run_id, status=status, seconds=seconds, error=str(error) or None)
         raise
 
 
+def add_run(db: Database, cycle: str, appointment: Appointment | None, **values: object) -> int:
+    # Only one writer can hold the file, so any run still marked as running was killed.
+    db.execute("update meta.runs set status = 'interrupted' where status = 'running'")
+    run_id: int = db.value("select coalesce(max(run_id), 0) + 1 from meta.runs")
+    versions = {"python": platform.python_version()} | {p: version(p) for p in _RECORDED_PACKAGES}
+    db.add(
+        meta.RUNS,
+        run_id=run_id,
+        cycle=cycle,
+        started_at=utc_now(),
+        versions=json.dumps(versions),
+        **(asdict(appointment) if appointment else {}) | values,
+    )
+    return run_id
+
+
+def status_of(db: Database, run_id: int) -> str | None:
+    status: str | None = db.value("select status from meta.runs where run_id = $run", run=run_id)
+    return status
+
+
+def cycle_of(db: Database, run_id: int) -> str:
+    cycle: str = db.value("select cycle from meta.runs where run_id = $run", run=run_id)
+    return cycle
+
+
 def update_run(db: Database, run_id: int, **values: object) -> None:
     runs = meta.RUNS.sql
     db.execute(sa.update(runs).where(runs.c.run_id == run_id).values(values))
-
-
-def was_interrupted(error: BaseException | None) -> bool:
-    """Tell a Ctrl-C, which DuckDB and other libraries wrap in errors of their own."""
-    while error is not None:
-        if isinstance(error, KeyboardInterrupt | duckdb.InterruptException):
-            return True
-        error = error.__cause__ or error.__context__
-    return False
 
 
 def latest_run(db: Database, cycle: str) -> int | None:

@@ -1,9 +1,10 @@
-"""Where a cycle's reports go."""
+"""Writes a run's reports into its cycle's folder."""
 
 import re
 from pathlib import Path
 
-from rateio.schema.connection import reading
+from rateio.runner.record import cycle_of
+from rateio.schema.database import Database
 from rateio.schema.findings import Progress
 from rateio.schema.settings import Language
 
@@ -14,14 +15,14 @@ _UNSAFE = re.compile(
 )
 
 
-def report_folder(out: Path, cycle: str) -> Path:
-    return out / "reports" / _UNSAFE.sub(lambda found: f"%{ord(found[0]):02X}", cycle)
+def folder_name(cycle: str) -> str:
+    return _UNSAFE.sub(lambda found: f"%{ord(found[0]):02X}", cycle)
 
 
 def write_reports(
-    database: Path, run_id: int, folder: Path, progress: Progress, language: Language | None = None
+    db: Database, run_id: int, out: Path, progress: Progress, language: Language | None = None
 ) -> list[Path]:
     from rateio.reports.render import render  # matplotlib and Typst take a second to import
 
-    with reading(database, progress) as db:
-        return render(db, run_id, folder, progress, language)
+    folder = out / "reports" / folder_name(cycle_of(db, run_id))
+    return render(db, run_id, folder, progress, language)

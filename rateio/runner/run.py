@@ -3,7 +3,6 @@
 import time
 from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
-from datetime import datetime
 from typing import Any
 
 from rateio.compute.executor import Executor, Threads
@@ -24,7 +23,7 @@ from rateio.schema.tables import meta
 class RunOptions:
     only: Collection[str] = ()
     force: bool = False
-    scheduled_for: datetime | None = None
+    appointment: record.Appointment | None = None
     executor: Executor = field(default_factory=Threads)
     progress: Progress = field(default_factory=Progress)
 
@@ -33,7 +32,7 @@ def run_cycle(db: Database, file: CycleFile, options: RunOptions) -> int:
     """Return the new run. Its results, findings and success are committed all or none."""
     started = time.perf_counter()
     wanted = _wanted_jobs(file, options.only)
-    with record.recorded_run(db, file, options.scheduled_for) as run_id:
+    with record.recorded_run(db, file, options.appointment) as run_id:
         assets = file.report.assets(file.path.parent)
         previous_run_id = record.previous_cycle_run(db, file)
         last_run_id = record.latest_run(db, file.cycle.name)

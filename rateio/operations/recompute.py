@@ -1,0 +1,54 @@
+"""Computes a stored run again from the database alone, and compares the figures."""
+
+from dataclasses import dataclass
+
+from rateio.compute.executor import Executor
+from rateio.cycle.jobs import JOBS
+from rateio.operations.comparison import Comparison, RowCounts
+from rateio.runner.calculation import Calculation, stored_settings
+from rateio.schema.database import Database
+from rateio.schema.findings import Progress
+from rateio.schema.scope import result_query, results_of_run, scope_of_run
+from rateio.schema.tables import RESULTS
+
+# Another processor or BLAS rounds the last digits differently.
+TOLERANCE = 1e-9
+_TRIAL_RUN = 0
+
+
+@dataclass(frozen=True)
+class Verdict:
+    view: str
+    identical: bool
+    counts: RowCounts
+
+    def as_row(self) -> tuple[str, str, str]:
+        agreement = "identical" if self.identical else f"equal within {TOLERANCE:g}"
+        return self.view, str(self.counts), "different" if self.counts.differ else agreement
+
+
+def recompute(db: Database, run_id: int, executor: Executor, progress: Progress) -> list[Verdict]:
+    """Return a verdict on each result view that has rows. Nothing is stored."""
+    origins = results_of_run(db, run_id)
+    verdicts = []
+    for origin in sorted(set(origins.values())):
+        with db.trial():
+            _replay(db, origin, executor, progress)
+            for table in (t for t in RESULTS.values() if origins.get(t.job) == origin):
+                stored = result_query(table, origins)
+                fresh = result_query(table, {table.job: _TRIAL_RUN})
+                comparison = Comparison(db, table, stored, fresh)
+                exact = comparison.counts()
+                counts = comparison.counts(TOLERANCE) if exact.differ else exact
+                if exact.differ or exact.unchanged:
+                    verdicts.append(Verdict(table.name, not exact.differ, counts))
+    return verdicts
+
+
+def _replay(db: Database, run_id: int, executor: Executor, progress: Progress) -> None:
+    """Compute the jobs that this run computed, in order, since one may feed back into another."""
+    scope, settings = scope_of_run(db, run_id), stored_settings(db, run_id)
+    calculation = Calculation(db, _TRIAL_RUN, scope, settings, executor, progress)
+    jobs = [name for name in JOBS if scope.results.get(name) == run_id]
+    for name in progress.track(jobs, f"Recomputing run {run_id}", len(jobs)):
+        calculation.compute(name)

@@ -1,0 +1,123 @@
+"""Runs a cycle at its scheduled times, and catches up those that were missed."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from rateio.cycle.file import read_cycle_file
+from rateio.operations.timetable import Timetable
+from rateio.runner.record import Appointment, add_run
+from rateio.runner.run import RunOptions, run_cycle
+from rateio.schema.connection import writing
+from rateio.schema.database import Database
+from rateio.schema.errors import InputError, StorageError, was_interrupted
+from rateio.schema.findings import Progress
+
+_RETRY = timedelta(minutes=1)
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+@dataclass
+class Scheduler:
+    """Runs are made one at a time on the main thread. APScheduler only wakes it."""
+
+    cycle_file: Path
+    overrides: Mapping[str, object]
+    timetable: Timetable
+    database: Path
+    progress: Progress
+    after_run: Callable[[Database, int], None]
+    stopping: bool = False
+
+    def run_once(self) -> bool:
+        """Run what is due, and return whether all of it succeeded."""
+        with self._stopping_on_signals():
+            return self._run_due()
+
+    def run_forever(self) -> None:
+        alarm = threading.Event()
+        clock = BackgroundScheduler(
+            timezone=UTC, job_defaults={"coalesce": True, "misfire_grace_time": None}
+        )
+        clock.add_job(alarm.set, self.timetable.trigger)
+        with self._stopping_on_signals():
+            clock.start()
+            while not self.stopping:
+                alarm.clear()
+                try:
+                    self._run_due()
+                except (StorageError, InputError) as error:
+                    self.progress.say(f"{error} The schedule tries again in a minute.")
+                    clock.add_job(alarm.set, "date", run_date=datetime.now(UTC) + _RETRY)
+                self._announce_next()
+                while not (self.stopping or alarm.wait(0.2)):  # Windows cannot interrupt a wait
+                    pass
+            clock.shutdown(wait=False)
+        self.progress.say("The schedule has stopped.")
+
+    def _run_due(self) -> bool:
+        now, tried, succeeded = datetime.now(UTC), set(), True
+        while not self.stopping:
+            # What is due is read under the lock, so two schedulers never both run it.
+            with writing(self.database, self.progress) as db:
+                due = self.timetable.due(db, now)
+                if not due:
+                    break
+                if due[0] in tried:
+                    raise StorageError(f"A failed run could not be recorded in {self.database}.")
+                tried.add(due[0])
+                succeeded &= self._attempt(db, due[0])
+        return succeeded
+
+    def _attempt(self, db: Database, moment: datetime) -> bool:
+        cycle = self.timetable.cycle_at(moment)
+        self.progress.say(f"Running {cycle}, due at {self._shown(moment)}.")
+        try:
+            self.after_run(db, self._run(db, moment))
+        except Exception as error:  # whatever fails, the next run must still happen
+            if was_interrupted(error):
+                raise
+            self.progress.say(f"{cycle} failed. {error}")
+            return False
+        return True
+
+    def _run(self, db: Database, moment: datetime) -> int:
+        appointment = Appointment(self.timetable.name, moment.replace(tzinfo=None))
+        day = self.timetable.local(moment).date()
+        try:
+            file = read_cycle_file(self.cycle_file, self.overrides, day)
+        except InputError as error:
+            cycle = self.timetable.cycle_at(moment)
+            add_run(db, cycle, appointment, status="failed", error=str(error))
+            raise
+        return run_cycle(db, file, RunOptions(appointment=appointment, progress=self.progress))
+
+    def _announce_next(self) -> None:
+        if not self.stopping:
+            [moment] = self.timetable.upcoming(datetime.now(UTC), 1)
+            self.progress.say(f"The next run is at {self._shown(moment)}.")
+
+    def _shown(self, moment: datetime) -> str:
+        return self.timetable.local(moment).isoformat(" ", "seconds")
+
+    @contextmanager
+    def _stopping_on_signals(self) -> Iterator[None]:
+        """Let the first signal wait for the run in hand, and the second interrupt it."""
+
+        def stop(*_: object) -> None:
+            if self.stopping:
+                raise KeyboardInterrupt
+            self.stopping = True
+
+        handlers = {number: signal.signal(number, stop) for number in _STOP_SIGNALS}
+        try:
+            yield
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
