@@ -1,0 +1,1 @@
+"""Nodal prices on radial distribution feeders, and the risk in their revenue."""

@@ -1,0 +1,155 @@
+"""What the analyst should know of a feeder, in English and in Portuguese."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from babel.numbers import format_decimal
+
+from rateio.compute.feeder.growth import MOST_UNTIL_STABLE, Rates, nearly_balanced
+from rateio.compute.feeder.layout import Layout
+from rateio.compute.feeder.pricing import Pricing
+from rateio.compute.feeder.settings import FeederSettings, RiskSettings
+from rateio.schema.errors import listing
+from rateio.schema.findings import Finding
+
+_USUAL_VOLTAGE_PU = (0.9, 1.1)
+
+
+def of_scenarios(scenarios: Rates, risk: RiskSettings, demand_growth: float) -> Iterator[Finding]:
+    if demand_growth == 0:
+        yield Finding(
+            "feeder.demand_growth is 0. Drift and volatility are relative to it, so demand grows "
+            "in no scenario.",
+            "feeder.demand_growth é 0. A tendência e a volatilidade são relativas a ele, e por "
+            "isso a demanda não cresce em nenhum cenário.",
+        )
+    if risk.scenarios is None and len(scenarios.demand) == MOST_UNTIL_STABLE:
+        yield Finding(
+            f"The growth scenarios stopped at the limit of {MOST_UNTIL_STABLE:,} before they were "
+            "stable. Judge them by their standard errors.",
+            f"Os cenários de crescimento pararam no limite de {_pt(MOST_UNTIL_STABLE, 0)} antes de "
+            "se estabilizarem. Avalie-os pelos erros-padrão.",
+        )
+
+
+def of_layout(layout: Layout, settings: FeederSettings) -> Iterator[Finding]:
+    english, portuguese = f'Feeder "{layout.name}"', f'Alimentador "{layout.name}"'
+    if len(detached := layout.detached_nodes):
+        nodes = listing(detached["node"])
+        load, generation = detached["load_kw"].sum(), detached["generation_kw"].sum()
+        yield Finding(
+            f"{english}: nodes that the source does not reach are left out, with {load:,.1f} kW of "
+            f"load and {generation:,.1f} kW of generation: {nodes}.",
+            f"{portuguese}: os nós que a fonte não alcança foram excluídos, com {_pt(load, 1)} kW "
+            f"de carga e {_pt(generation, 1)} kW de geração: {nodes}.",
+            decisive=bool(load or generation),
+        )
+    if not layout.energised_nodes["load_kw"].any():
+        yield Finding(
+            f"{english} has no load, so its generators bear all of its cost. Check load_kw.",
+            f"{portuguese}: não há carga, e os geradores arcam com todo o custo. Confira load_kw.",
+            decisive=True,
+        )
+    if settings.flow == "ac" and not layout.energised_branches[["r_ohm", "x_ohm"]].any(axis=None):
+        yield Finding(
+            f"{english} has no r_ohm or x_ohm, so its AC flows show no loss and no voltage drop.",
+            f"{portuguese}: sem r_ohm e x_ohm, o fluxo CA não tem perdas nem queda de tensão.",
+        )
+
+
+def of_level(pricing: Pricing, scale: float, settings: FeederSettings) -> Iterator[Finding]:
+    english, portuguese = _openings(pricing.feeder.name, scale)
+    for note in (*_of_branches(pricing), *_of_growth(pricing, settings), *_of_voltages(pricing)):
+        yield Finding(
+            english + note.message, portuguese + note.message_pt, note.severity, note.decisive
+        )
+
+
+def future_collapse(feeder: str, scale: float, year: int) -> Finding:
+    english, portuguese = _openings(feeder, scale)
+    return Finding(
+        f"{english}with no reinforcement there is no AC solution in year {year}, so the yearly "
+        "prices stop before it.",
+        f"{portuguese}sem reforços, não há solução CA no ano {year}, e os preços anuais param "
+        "antes dele.",
+    )
+
+
+def _of_branches(pricing: Pricing) -> Iterator[Finding]:
+    feeder, loading = pricing.feeder, pricing.reinforcements.loading()
+    worst_first = np.argsort(-loading, kind="stable")
+    if len(overloaded := worst_first[loading[worst_first] > 1]):
+        names, worst = listing(map(feeder.branch_name, overloaded), 5), 100 * loading.max()
+        yield Finding(
+            f"the rating is exceeded, by a flow of up to {worst:,.0f}% of it, on {names}. The "
+            "reinforcement is overdue, which raises the incremental prices beyond it.",
+            f"há sobrecarga, com até {_pt(worst, 0)}% da capacidade, em {names}. O reforço está "
+            "atrasado, o que eleva os preços incrementais a jusante.",
+            decisive=True,
+        )
+    if len(exporting := np.flatnonzero(pricing.flows.flow_kw < -1e-6)):
+        names = listing(map(feeder.branch_name, exporting), 5)
+        yield Finding(
+            f"power flows towards the source on {names}. There generators bear the whole cost, "
+            "and it is load that defers the reinforcement.",
+            f"o fluxo é reverso em {names}. Ali os geradores arcam com todo o custo, e é a carga "
+            "que adia o reforço.",
+            "info",
+        )
+    if cost := pricing.idle_cost:
+        stamp = pricing.load.stamp + pricing.generation.stamp
+        yield Finding(
+            f"branches that are open or serve nobody cost R$ {cost:,.2f} a year, which is "
+            f"recovered by a stamp of {stamp:,.2f} R$/kW·year.",
+            f"os trechos abertos ou ociosos custam R$ {_pt(cost, 2)} por ano, recuperados por um "
+            f"selo de {_pt(stamp, 2)} R$/kW·ano.",
+            "info",
+        )
+
+
+def _of_growth(pricing: Pricing, settings: FeederSettings) -> Iterator[Finding]:
+    load, generation = pricing.load.power_kw.sum(), pricing.generation.power_kw.sum()
+    percent = 100 * pricing.growth
+    if nearly_balanced(load, generation, settings.balance_band):
+        yield Finding(
+            f"generation ({generation:,.0f} kW) is so close to load ({load:,.0f} kW) that their "
+            "net growth means nothing. Demand growth is used in its place.",
+            f"a geração ({_pt(generation, 0)} kW) é tão próxima da carga ({_pt(load, 0)} kW) que o "
+            "crescimento líquido perde o sentido. Usa-se o crescimento da demanda.",
+            decisive=True,
+        )
+    if percent <= 0:
+        yield Finding(
+            f"net growth is {percent:.2f}% a year, so only a branch that is already full has an "
+            "incremental price.",
+            f"o crescimento líquido é de {_pt(percent, 2)}% ao ano, e só um trecho já esgotado tem "
+            "preço incremental.",
+            decisive=True,
+        )
+
+
+def _of_voltages(pricing: Pricing) -> Iterator[Finding]:
+    if pricing.flows.voltage_pu is None:
+        return
+    voltage, (low, high) = np.abs(pricing.flows.voltage_pu), _USUAL_VOLTAGE_PU
+    if count := np.count_nonzero((voltage < low) | (voltage > high)):
+        worst = np.argmax(np.abs(voltage - 1))
+        node = pricing.feeder.nodes[worst]
+        yield Finding(
+            f"the voltage is outside {low} to {high} pu at {count:,} node(s), and reaches "
+            f"{voltage[worst]:.3f} pu at node {node}.",
+            f"a tensão sai da faixa de {_pt(low, 1)} a {_pt(high, 1)} pu em {_pt(count, 0)} nó(s), "
+            f"e chega a {_pt(voltage[worst], 3)} pu no nó {node}.",
+        )
+
+
+def _openings(feeder: str, scale: float) -> tuple[str, str]:
+    percent = f"{100 * scale:g}"
+    return (
+        f'Feeder "{feeder}" at {percent}% load: ',
+        f'Alimentador "{feeder}" com {percent.replace(".", ",")}% da carga: ',
+    )
+
+
+def _pt(value: float, decimals: int) -> str:
+    return format_decimal(value, f"#,##0.{'0' * decimals}".rstrip("."), "pt_BR")

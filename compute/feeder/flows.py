@@ -1,0 +1,75 @@
+"""Lossless flows, and the AC backward/forward sweep."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rateio.compute.feeder.model import Feeder
+from rateio.compute.feeder.tree import Complexes
+from rateio.compute.grid.arrays import Floats
+from rateio.schema.errors import CalculationError, listing
+
+_TOLERANCE_PU = 1e-10
+_MOST_SWEEPS = 500
+_MOST_SWEEPS_WITHOUT_PROGRESS = 10
+
+
+@dataclass(frozen=True)
+class Flows:
+    """The power that enters each branch at its source end. Only AC flows have the rest."""
+
+    flow_kw: Floats
+    loss_kw: Floats | None = None
+    voltage_pu: Complexes | None = None
+
+
+def lossless_flows(feeder: Feeder) -> Flows:
+    return Flows(feeder.tree.beyond(feeder.load_kw - feeder.generation_kw))
+
+
+def ac_flows(feeder: Feeder) -> Flows | None:
+    """Sweep with constant-power loads. Return None if the voltages do not settle."""
+    tree, impedance = feeder.tree, feeder.impedance_pu
+    demand_kva = feeder.load_kw - feeder.generation_kw + 1j * feeder.load_kvar
+    voltage = np.full(len(feeder.nodes), feeder.source_voltage_pu, dtype=np.complex128)
+    changes: list[float] = []
+    while len(changes) < _MOST_SWEEPS and not _stalled(changes):
+        with np.errstate(all="ignore"):  # a collapsing voltage may reach zero
+            drawn = np.conj(demand_kva / voltage) + 1j * feeder.capacitor_kvar * voltage
+            current = tree.beyond(drawn)
+            last, voltage = voltage, feeder.source_voltage_pu - tree.along_path(impedance * current)
+            changes.append(float(np.abs(voltage - last).max()))
+        if changes[-1] < _TOLERANCE_PU:
+            flow_kw = (voltage[tree.parent] * np.conj(current)).real
+            return Flows(flow_kw, impedance.real * np.abs(current) ** 2, voltage)
+    return None
+
+
+def _stalled(changes: list[float]) -> bool:
+    window = changes[-_MOST_SWEEPS_WITHOUT_PROGRESS - 1 :]
+    return len(window) > _MOST_SWEEPS_WITHOUT_PROGRESS and not min(window[1:]) < window[0]
+
+
+def collapse_error(feeder: Feeder, load_scale: float) -> CalculationError:
+    """Say where the voltage gives way, from the largest part of the power that has a solution."""
+    part, nearest_solution = 0.0, None
+    for step in 0.5 ** np.arange(1, 8):
+        if flows := ac_flows(feeder.scaled(part + step, part + step)):
+            part, nearest_solution = part + step, flows
+    if nearest_solution and nearest_solution.voltage_pu is not None:
+        voltage = np.abs(nearest_solution.voltage_pu)
+        limit = f"It carries about {part:.0%} of this power, and then the voltage collapses"
+    else:
+        demand_kva = np.hypot(feeder.load_kw - feeder.generation_kw, feeder.load_kvar)
+        drops = np.abs(feeder.impedance_pu) * feeder.tree.beyond(demand_kva)
+        voltage = -feeder.tree.along_path(drops)
+        limit = "Even at 1% of this power the voltage collapses"
+    sag = np.abs(voltage - voltage[0])
+    worst = np.argsort(-sag, kind="stable")[: np.count_nonzero(sag >= 0.9 * sag.max())]
+    branch = int(np.argmax(sag[1:] - sag[feeder.tree.parent]))
+    return CalculationError(
+        f'Feeder "{feeder.name}" has no AC solution at load_scale {load_scale:g}. {limit} at node '
+        f"{listing(feeder.nodes[worst])}. The largest drop is on branch "
+        f"{feeder.branch_name(branch)}. Check its r_ohm and x_ohm and the base_kv, or set "
+        'feeder.flow = "lossless".'
+    )

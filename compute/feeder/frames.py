@@ -1,0 +1,108 @@
+"""Turns a priced feeder into the rows of the result tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from rateio.compute.feeder.model import Feeder
+from rateio.compute.feeder.mw_mile import annuity_factor
+from rateio.compute.feeder.pricing import Pricing
+from rateio.compute.feeder.settings import FeederSettings
+from rateio.compute.feeder.zones import zones_of
+
+Rows = Iterator[tuple[str, pd.DataFrame]]
+_CURVE_POINTS = 41
+
+
+def cost_rows(feeder: Feeder, settings: FeederSettings) -> Rows:
+    cost = feeder.cost.sum() + feeder.unenergised_cost
+    annual_cost = cost * annuity_factor(settings.discount_rate, settings.asset_life_years)
+    size = {"source_node": feeder.nodes[0], "nodes": len(feeder.nodes)}
+    yield "feeder_costs", pd.DataFrame([{**size, "cost": cost, "annual_cost": annual_cost}])
+
+
+def level_rows(pricing: Pricing, settings: FeederSettings) -> Rows:
+    yield from _price_rows(pricing, settings.price_bands)
+    yield from _branch_rows(pricing)
+    yield "feeder_revenue", _revenue(pricing)
+    yield "feeder_ranking", _ranking(pricing)
+    yield "feeder_revenue_curve", _curve(pricing)
+    if (voltage := pricing.flows.voltage_pu) is not None:
+        polar = {"voltage_pu": np.abs(voltage), "angle_deg": np.angle(voltage, deg=True)}
+        yield "feeder_voltages", pd.DataFrame({"node": pricing.feeder.nodes, **polar})
+
+
+def year_rows(year: int, pricing: Pricing) -> Rows:
+    prices = {f"{name}_price": side.price for name, side in pricing.sides.items()}
+    nodes = pricing.feeder.nodes
+    yield "feeder_yearly_prices", pd.DataFrame({"year": year, "node": nodes, **prices})
+    yield "feeder_yearly_revenue", pd.DataFrame([{"year": year, **_totals(pricing)}])
+
+
+def _price_rows(pricing: Pricing, bands: int) -> Rows:
+    zones = zones_of(pricing.feeder.zone, pricing.load.price, bands)
+    nodes = {"node": pricing.feeder.nodes, "zone": zones.names[zones.of_node]}
+    groups = {"zone": zones.names, "nodes": np.bincount(zones.of_node)}
+    for name, side in pricing.sides.items():
+        prices = {"mw_mile": side.mw_mile, "lric": side.lric, "price": side.price}
+        means = {part: zones.mean(price, side.power_kw) for part, price in prices.items()}
+        by_node = {**nodes, **prices, "power_kw": side.power_kw}
+        by_zone = {**groups, **means, "power_kw": zones.total(side.power_kw)}
+        yield "feeder_prices", pd.DataFrame({"side": name, **by_node})
+        yield "feeder_zones", pd.DataFrame({"side": name, **by_zone})
+
+
+def _branch_rows(pricing: Pricing) -> Rows:
+    ends = {"from_node": pricing.feeder.from_nodes, "to_node": pricing.feeder.to_nodes}
+    flows = {
+        "flow_kw": pricing.flows.flow_kw,
+        "loss_kw": np.nan if pricing.flows.loss_kw is None else pricing.flows.loss_kw,
+        "loading": pricing.reinforcements.loading(),
+        "years_to_reinforce": pricing.reinforcements.years(pricing.growth),
+        "load_share": pricing.sharing.load_share,
+        "generation_share": pricing.sharing.generation_share,
+    }
+    parts = {
+        "load_mw_mile": pricing.load.branch_mw_mile,
+        "load_lric": pricing.load.branch_lric,
+        "generation_mw_mile": pricing.generation.branch_mw_mile,
+        "generation_lric": pricing.generation.branch_lric,
+    }
+    yield "feeder_flows", pd.DataFrame({**ends, **flows})
+    yield "feeder_price_parts", pd.DataFrame({**ends, **parts})
+
+
+def _totals(pricing: Pricing) -> dict[str, float]:
+    loss_kw = pricing.flows.loss_kw
+    return {
+        "growth": pricing.growth,
+        "mw_mile": pricing.mw_mile_revenue,
+        "lric": pricing.lric_revenue,
+        "revenue": pricing.mw_mile_revenue + pricing.lric_revenue,
+        "load_kw": pricing.load.power_kw.sum(),
+        "generation_kw": pricing.generation.power_kw.sum(),
+        "loss_kw": np.nan if loss_kw is None else loss_kw.sum(),
+        "overloaded_branches": int((pricing.reinforcements.loading() > 1).sum()),
+    }
+
+
+def _revenue(pricing: Pricing) -> pd.DataFrame:
+    row = {**_totals(pricing), "idle_cost": pricing.idle_cost}
+    for name, side in pricing.sides.items():
+        row |= {f"{name}_revenue": side.paid(side.price), f"{name}_stamp": side.stamp}
+    return pd.DataFrame([row])
+
+
+def _ranking(pricing: Pricing) -> pd.DataFrame:
+    prices = pd.DataFrame({"node": pricing.feeder.to_nodes, "price": pricing.generation.price[1:]})
+    return prices.sort_values(["price", "node"]).assign(rank=np.arange(1, len(prices) + 1))
+
+
+def _curve(pricing: Pricing) -> pd.DataFrame:
+    grid = np.linspace(0, max(0.1, 2 * pricing.growth), _CURVE_POINTS).round(10)
+    growth = np.union1d(grid[~np.isclose(grid, pricing.growth)], [pricing.growth])
+    mw_mile, lric = pricing.mw_mile_revenue, pricing.lric_curve().at(growth)
+    return pd.DataFrame(
+        {"growth": growth, "mw_mile": mw_mile, "lric": lric, "revenue": mw_mile + lric}
+    )

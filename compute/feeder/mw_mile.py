@@ -1,0 +1,37 @@
+"""Shares each branch's annual cost among the loads and generators beyond it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rateio.compute.grid.arrays import Flags, Floats, ratio
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """By branch: the part of its cost that each side bears, and that part per kW."""
+
+    load_share: Floats
+    generation_share: Floats
+    load_price: Floats
+    generation_price: Floats
+
+    @property
+    def idle(self) -> Flags:
+        return np.equal(self.load_share + self.generation_share, 0)
+
+
+def annuity_factor(discount_rate: float, life_years: float) -> float:
+    return discount_rate / -float(np.expm1(-life_years * np.log1p(discount_rate)))
+
+
+def share_costs(annual_cost: Floats, load_kw: Floats, generation_kw: Floats) -> Sharing:
+    """Share by the power beyond each branch. Where the flow reverses, generators bear it all."""
+    larger_kw = np.maximum(load_kw, generation_kw)
+    load_share = ratio(np.maximum(load_kw - generation_kw, 0), load_kw)
+    return Sharing(
+        load_share=load_share,
+        generation_share=ratio(generation_kw, larger_kw),
+        load_price=ratio(annual_cost * load_share, load_kw),
+        generation_price=ratio(annual_cost, larger_kw),
+    )

@@ -1,0 +1,82 @@
+"""Statistics of a sample of scenarios, each with its standard error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rateio.compute.grid.arrays import Floats
+
+_HALF_A_CENTAVO = 0.005
+_HISTOGRAM_CLASSES = 40
+
+
+@dataclass(frozen=True)
+class Distribution:
+    mean: float
+    std: float
+    p05: float
+    p25: float
+    p50: float
+    p75: float
+    p95: float
+    mean_error: float
+    std_error: float
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    scenarios: int
+    reference_revenue: float
+    shortfall_probability: float
+    shortfall_probability_error: float
+    mean_shortfall: float
+    excess_probability: float
+    mean_excess: float
+    confidence: float
+    value_at_risk: float
+    value_at_risk_error: float
+    conditional_value_at_risk: float
+    conditional_value_at_risk_error: float
+
+
+def distribution(sample: Floats) -> Distribution:
+    offset, root = sample - sample[0], np.sqrt(len(sample))  # a constant then has no spread at all
+    std = offset.std(ddof=1)
+    variance_error = ((offset - offset.mean()) ** 2).std() / root
+    p05, p25, p50, p75, p95 = np.percentile(sample, [5, 25, 50, 75, 95])
+    std_error = variance_error / (2 * std) if std else 0.0
+    mean = sample[0] + offset.mean()
+    return Distribution(mean, std, p05, p25, p50, p75, p95, std / root, std_error)
+
+
+def shortfall(revenue: Floats, reference: float, confidence: float) -> Shortfall:
+    missing, root = reference - revenue, np.sqrt(len(revenue))
+    short, over = missing[missing > _HALF_A_CENTAVO], -missing[missing < -_HALF_A_CENTAVO]
+    probability = len(short) / len(revenue)
+    rank_error = np.sqrt(confidence * (1 - confidence)) / root
+    levels = np.clip(confidence + rank_error * np.array([-1, 0, 1]), 0, 1)
+    below, value_at_risk, above = np.quantile(missing, levels, method="inverted_cdf")
+    tail = np.maximum(missing - value_at_risk, 0) / (1 - confidence)
+    return Shortfall(
+        scenarios=len(revenue),
+        reference_revenue=reference,
+        shortfall_probability=probability,
+        shortfall_probability_error=np.sqrt(probability * (1 - probability)) / root,
+        mean_shortfall=short.mean() if len(short) else 0.0,
+        excess_probability=len(over) / len(revenue),
+        mean_excess=over.mean() if len(over) else 0.0,
+        confidence=confidence,
+        value_at_risk=value_at_risk,
+        value_at_risk_error=(above - below) / 2,
+        conditional_value_at_risk=value_at_risk + tail.mean(),
+        conditional_value_at_risk_error=tail.std(ddof=1) / root,
+    )
+
+
+def histogram(revenue: Floats) -> tuple[Floats, Floats]:
+    """Return the edges of the classes, and the share of the scenarios in each."""
+    least, greatest = revenue.min(), revenue.max()
+    if greatest - least < max(_HALF_A_CENTAVO, 1e-9 * abs(greatest)):
+        return np.array([least, greatest]), np.ones(1)
+    counts, edges = np.histogram(revenue, _HISTOGRAM_CLASSES)
+    return edges, counts / len(revenue)

@@ -1,0 +1,48 @@
+"""Sums along a radial network, in time and memory proportional to its size."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+from scipy.sparse.linalg import splu
+
+from rateio.compute.grid.arrays import Floats, Indices
+
+Complexes = NDArray[np.complex128]
+Values = TypeVar("Values", Floats, Complexes)
+
+
+class Tree:
+    """Node 0 is the source, and branch `b` leads from node `parent[b]`, an earlier one, to `b + 1`.
+
+    Both sums are substitutions in the triangular incidence matrix, which SuperLU runs as compiled
+    loops, however deep the tree.
+    """
+
+    def __init__(self, parent: Indices) -> None:
+        self.parent = parent
+        size = len(parent) + 1
+        children = sp.csc_array((np.ones(size - 1), (parent, np.arange(1, size))), (size, size))
+        self._incidence = splu(
+            sp.eye_array(size, format="csc") - children,
+            permc_spec="NATURAL",
+            diag_pivot_thresh=0,
+            relax=1,
+            panel_size=1,
+        )
+
+    def beyond(self, by_node: Values) -> Values:
+        """Return for each branch the sum over the nodes that it feeds."""
+        by_branch: Values = self._solve(by_node, transposed=False)[1:]
+        return by_branch
+
+    def along_path(self, by_branch: Values) -> Values:
+        """Return for each node the sum over the branches between it and the source."""
+        by_node: Values = self._solve(np.concatenate([[0], by_branch]), transposed=True)
+        return by_node
+
+    def _solve(self, values: NDArray[Any], transposed: bool) -> Any:
+        if np.iscomplexobj(values):
+            return self._solve(values.real, transposed) + 1j * self._solve(values.imag, transposed)
+        return self._incidence.solve(values, "T" if transposed else "N")

@@ -1,0 +1,1 @@
+"""Radial feeders: branch tables, MATPOWER cases and OpenDSS models."""
