@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator
 
-from rateio.compute.grid.arrays import Floats, ratio
+from rateio.compute.grid.arrays import Flags, Floats, ratio
 from rateio.compute.grid.flow import FlowModel
 from rateio.compute.grid.network import Network
 
@@ -30,6 +30,11 @@ def directions(flow_mw: Floats) -> Floats:
 def loadings(network: Network, flow_mw: Floats) -> Floats:
     """Return |flow| over capacity, and 0 for a circuit without one."""
     return np.abs(flow_mw) * ratio(np.ones(1), network.capacity_mw)[:, None]
+
+
+def overloads(network: Network, flow_mw: Floats) -> Flags:
+    limit_mw = np.where(network.capacity_mw > 0, network.capacity_mw + NO_FLOW_MW, np.inf)
+    return np.abs(flow_mw) > limit_mw[:, None]
 
 
 def signed_unit_costs(

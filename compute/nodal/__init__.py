@@ -1,0 +1,1 @@
+"""Shares the cost of a network among its generators and loads, by where they are."""

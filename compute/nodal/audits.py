@@ -1,0 +1,42 @@
+"""What must hold of the charges, in `nodal` and in `hourly`."""
+
+from rateio.compute.contract import Audit
+from rateio.compute.nodal.settings import AllocationSettings
+
+COST = "(select sum(annual_cost) from circuits)"
+
+
+def shares_close(settings: AllocationSettings, table: str, charge: str) -> Audit:
+    return Audit(
+        "Each side pays its share of the cost",
+        "Cada segmento paga sua parcela do custo",
+        f"""select side, share * {COST} as owed, coalesce(sum({charge}), 0) as paid
+        from (values ('generation', $share), ('load', 1 - $share)) shares(side, share)
+        left join {table} using (side) group by side, share
+        having abs(paid - owed) > 1e-9 * {COST}""",
+        {"share": settings.generation_share},
+    )
+
+
+def power_balances(table: str) -> Audit:
+    return Audit(
+        "Generation equals load plus losses",
+        "A geração é igual à carga mais as perdas",
+        f"from {table} where abs(generation_mw - load_mw - loss_mw) > 1e-4 + 1e-9 * load_mw",
+    )
+
+
+def negatives_are_gone(settings: AllocationSettings, table: str) -> list[Audit]:
+    rules = settings.negative_charges.model_dump()
+    parts = {"before_stamp": "used", "after_stamp": "used + unused"}
+    faults = [
+        f"side = '{side}' and {parts[rule]} < -1e-12 * {COST}"
+        for side, rule in rules.items()
+        if rule in parts
+    ]
+    audit = Audit(
+        "No negative charge remains where they are removed",
+        "Não resta encargo negativo onde eles são eliminados",
+        f"select agent, used, unused from {table} where {' or '.join(faults)}",
+    )
+    return [audit] if faults else []

@@ -1,0 +1,56 @@
+"""Checks and reads what both `nodal` and `hourly` need of the network."""
+
+import numpy as np
+
+from rateio.compute.grid.agents import Generators, Loads
+from rateio.compute.grid.arrays import Flags
+from rateio.compute.grid.checks import table_problems, unrated_circuits, unsupplied_islands
+from rateio.compute.grid.islands import islands_of
+from rateio.compute.grid.network import Network
+from rateio.compute.grid.reading import read_generators, read_loads, read_network
+from rateio.compute.nodal.settings import AllocationSettings
+from rateio.compute.nodal.snapshots import snapshot_problems, stored_snapshots
+from rateio.schema.database import Database
+from rateio.schema.errors import InputError, Problem, listing
+
+
+def read_grid(db: Database, settings: AllocationSettings) -> tuple[Network, Generators, Loads]:
+    network = read_network(db, phase_shifts=settings.phase_shifts, taps=settings.taps)
+    network = network if settings.losses else network.lossless()
+    return network, read_generators(db, network), read_loads(db, network)
+
+
+def checked_grid(
+    db: Database, job: str, settings: AllocationSettings
+) -> tuple[Network, Generators, Loads, list[Problem]]:
+    """Return the grid with its problems, or raise them if it cannot even be read."""
+    problems = unrated_circuits(db, ties_too=settings.ties == "locational")
+    problems += snapshot_problems(db, job, settings.snapshots)
+    if settings.dispatch == "given" and not stored_snapshots(db):
+        cause = f'{job}.dispatch is "given", but there are no snapshots'
+        problems.append(Problem(cause, "Give inputs.snapshots, or choose another dispatch."))
+    if unreadable := table_problems(db, job):
+        raise InputError(*unreadable, *problems)
+    network, generators, loads = read_grid(db, settings)
+    if not network.annual_cost.any():
+        remedy = "Give annual_cost in inputs.circuits, or inputs.network.cost_per_mw."
+        problems.append(Problem(f"[{job}] has no cost to share: every circuit is free", remedy))
+    if loads.size_mw.sum() <= 0:
+        cause = f"the loads' peak_mw adds up to {loads.size_mw.sum():,.1f} MW"
+        problems.append(Problem(cause, "Correct the loads: charges need a load above zero."))
+    problems += unsupplied_islands(network, islands_of(network), generators, loads)
+    return network, generators, loads, problems
+
+
+def uncosted_generators(
+    generators: Generators, is_fixed: Flags, settings: AllocationSettings
+) -> list[Problem]:
+    lacking = np.isnan(generators.cost_per_mwh) & ~is_fixed & (generators.size_mw > 0)
+    if settings.dispatch not in ("merit_order", "optimal") or not lacking.any():
+        return []
+    return [
+        Problem(
+            f"the merit order needs the cost of {listing(generators.names[lacking])}",
+            "Give their cost_per_mwh, or choose a proportional dispatch.",
+        )
+    ]
