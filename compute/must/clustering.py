@@ -32,7 +32,7 @@ def cluster(load_mw: Floats, settings: SubstationSettings, random: np.random.Gen
     """
     raw = pd.DataFrame(load_mw)
     loads = raw / raw.abs().mean().replace(0, 1)
-    days = loads.count().to_numpy()
+    days = loads.count().to_numpy(np.intp)
     attached = (days < settings.min_days) | ~(loads.max() > loads.min()).to_numpy()
     labels = np.zeros(len(days), np.intp)
     founders = loads.loc[:, ~attached]
@@ -47,7 +47,7 @@ def cluster(load_mw: Floats, settings: SubstationSettings, random: np.random.Gen
     largest = np.bincount(labels[~attached], minlength=1).argmax()
     correlation = np.full(len(days), np.nan)
     for substation in range(len(days)):
-        beside = pd.concat([loads[substation], means], axis=1, ignore_index=True)
+        beside = pd.DataFrame(np.column_stack([loads[substation], means]))
         if attached[substation]:
             apart = _squared_distances(beside, settings.distance)[0, 1:]
             labels[substation] = largest if np.isnan(apart).all() else np.nanargmin(apart)
@@ -82,7 +82,7 @@ def _coordinates(squared_distances: Floats) -> Floats:
 
 
 def _ward(places: Floats, count: int) -> Indices:
-    return np.asarray(cut_tree(linkage(places, "ward"), n_clusters=count)[:, 0], np.intp)
+    return np.asarray(cut_tree(linkage(places, "ward"), n_clusters=[count])[:, 0], np.intp)
 
 
 def _kmeans(places: Floats, count: int, random: np.random.Generator) -> Indices:

@@ -49,7 +49,7 @@ class Normals:
 
 def grown(peaks_mw: Floats, growth: float, to_year: int) -> Floats:
     """Bring each peak of a history that starts in January of year 0 to the size of `to_year`."""
-    return peaks_mw * (1 + growth) ** (to_year - np.arange(peaks_mw.shape[-1]) // 12)
+    return np.asarray(peaks_mw * (1 + growth) ** (to_year - np.arange(len(peaks_mw)) // 12))
 
 
 def base_of(level_mw: Floats) -> Floats:

@@ -49,7 +49,7 @@ class MonthlyPeaks:
         month = ((rows["year"] - first_year) * 12 + rows["month"] - 1).to_numpy()
         meter, names = pd.factorize(rows["meter"], sort=True)
         peaks_mw = np.full((len(names), len(PERIODS), month.max() + 1), np.nan)
-        peaks_mw[meter, pd.Index(PERIODS).get_indexer(rows["period"]), month] = rows["mw"]
+        peaks_mw[meter, rows["period"].map(PERIODS.index), month] = rows["mw"]
         return cls(first_year, dict(zip(names, peaks_mw, strict=True)))
 
     @property

@@ -38,7 +38,7 @@ class Future:
 
     def growth_factors(self, meter: str) -> Floats:
         """Return the size of each contract year over that of the first."""
-        return (1 + self.settings.growth_of(meter)) ** np.arange(len(self.normals))
+        return np.asarray((1 + self.settings.growth_of(meter)) ** np.arange(len(self.normals)))
 
     def errors(self, forecast: Forecast) -> Floats:
         to_year = self.first_year - self.peaks.first_year

@@ -102,4 +102,4 @@ class _Tail:
     def sum(self, threshold: Floats, start: Floats) -> Floats:
         """Return Σ weight × (value − start)."""
         first = np.searchsorted(self.values, threshold + EDGE_MW, side="right")
-        return self._moment[first] - start * self._weight[first]
+        return np.asarray(self._moment[first] - start * self._weight[first])

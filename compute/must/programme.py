@@ -1,6 +1,7 @@
 """Solves a linear or mixed-integer programme in OR-Tools, from a sparse matrix."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as solvers
@@ -22,9 +23,8 @@ def minimise(
 ) -> Floats | None:
     """Return the best variables between 0 and `upper`, or None if no values fit the rows."""
     model = solvers.ModelBuilderHelper()
-    model.fill_model_from_sparse_data(
-        np.zeros(len(cost)), upper, cost, *row_bounds, sparse.csr_matrix(rows)
-    )
+    vectors: list[Any] = [np.zeros(len(cost)), upper, cost, *row_bounds]  # the stubs are wrong
+    model.fill_model_from_sparse_data(*[*vectors, sparse.csr_matrix(rows)])
     integers = list(integers)
     for variable in integers:
         model.set_var_integrality(variable, True)

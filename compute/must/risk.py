@@ -93,9 +93,10 @@ def _by_cutting_planes(curves: Sequence[CostCurve], aim: Aim, must_mw: Floats) -
         low = np.flatnonzero(value > objective + _SETTLED)
         if not len(worst) and not len(low):
             return np.round(must_mw, 7)
-        own = [np.diag(slope)[low], -np.eye(count)[low], Matrix((len(low), 1 + scenarios))]
-        joint = [penalty_slope.T[worst], Matrix((len(worst), count)), _cover(scenarios)[worst]]
-        rows += [Matrix(sparse.hstack([Matrix(part) for part in row])) for row in (own, joint)]
+        own = Matrix(np.hstack([np.diag(slope), -np.eye(count)])[low])
+        joint = Matrix(np.hstack([penalty_slope.T[worst], np.zeros((len(worst), count))]))
+        rows += [_beside(own, Matrix((len(low), 1 + scenarios)))]
+        rows += [_beside(joint, Matrix(_cover(scenarios)[worst]))]
         limits += [(slope * must_mw - value)[low]]
         limits += [((penalty_slope * must_mw[:, None]).sum(axis=0) - total)[worst]]
         limit = np.concatenate(limits)
@@ -136,8 +137,8 @@ def _among_candidates(curves: Sequence[CostCurve], aim: Aim, neutral_mw: Floats)
     owner, choice_mw = np.array(choices).T
     one_each = Matrix(owner == np.arange(len(curves))[:, None], dtype=np.float64)
     rows = [
-        Matrix(sparse.hstack([one_each, Matrix((len(curves), 1 + len(probability)))])),
-        Matrix(sparse.hstack([Matrix(np.transpose(penalties)), _cover(len(probability))])),
+        _beside(one_each, Matrix((len(curves), 1 + len(probability)))),
+        _beside(Matrix(np.transpose(penalties)), _cover(len(probability))),
     ]
     sizes = [len(curves), len(probability)]
     bounds = np.repeat([1.0, -np.inf], sizes), np.repeat([1.0, 0.0], sizes)
@@ -160,7 +161,11 @@ def _candidates_mw(curve: CostCurve, neutral_mw: float) -> list[float]:
 
 def _cover(scenarios: int) -> Matrix:
     """Return −η − u, by scenario."""
-    return Matrix(-sparse.hstack([Matrix(np.ones((scenarios, 1))), sparse.eye_array(scenarios)]))
+    return -_beside(Matrix(np.ones((scenarios, 1))), Matrix(sparse.eye_array(scenarios)))
+
+
+def _beside(left: Matrix, right: Matrix) -> Matrix:
+    return Matrix(sparse.hstack([left, right]))
 
 
 def _money_unit(curves: Sequence[CostCurve]) -> float:

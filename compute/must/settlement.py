@@ -34,10 +34,9 @@ class Measured:
 def bill(measured: Measured, tariff: Floats, rule: Rule) -> dict[str, Floats]:
     """Return each month's parts. Overcontracting needs the peaks of all twelve months."""
     is_read = ~np.isnan(measured.demand_mw)
-    demand_mw = np.where(is_read, measured.demand_mw, -np.inf)
+    demand_mw = np.where(is_read, measured.demand_mw, measured.must_mw)  # bills just the contract
     if is_read.sum() < 12:
         rule = rule.model_copy(update={"overcontracting_factor": 0.0})
-        demand_mw = np.maximum(demand_mw, 0)
     outlook = Outlook.certain(demand_mw, tariff[: len(demand_mw)])
     costs = monthly_costs(outlook, rule, measured.must_mw)
     parts = {name: cost[0] for name, cost in costs._asdict().items() if name != "reduction_cost"}

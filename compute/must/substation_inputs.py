@@ -64,7 +64,7 @@ def read_point_flows(
     """Let the loads at these meters and the embedded generators vary, and hold the rest."""
     network = read_network(db)
     generators, loads = read_generators(db, network), read_loads(db, network)
-    meter_of_load = pd.Index(meters, dtype=object).get_indexer(pd.Index(loads.series, dtype=object))
+    meter_of_load = pd.Index(list(meters)).get_indexer(pd.Index(loads.series))
     plants = pd.Index(generators.names).get_indexer(pd.Index(embedded_generators(settings)))
     load_mw = np.column_stack([loads.size_mw, loads.offpeak_mw])
     generation_mw = _held_generation_mw(
