@@ -1,0 +1,1 @@
+"""The time-of-use network tariff (Fio B), with consumers who respond to it."""

@@ -1,0 +1,160 @@
+"""One consumer's response as a linear program, solved by GLOP with the tie rule.
+
+The battery's level is counted from its lowest allowed level. Loads are divided by their mean, so
+that a household and a city meet the solver's tolerances alike.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+from ortools.linear_solver.python import model_builder_helper as glop
+
+from rateio.compute.tou.model import Array, Battery, Choices, Market, Plans
+from rateio.schema.errors import CalculationError
+
+_HOURLY = ("added", "removed", "purchase", "used", "export", "charge", "discharge", "level")
+_SIZES = ("pv", "battery")
+_NO_BATTERY = Battery(annual_cost=0.0, usable_share=0.0, efficiency=1.0, max_rate=0.0)
+_COST_SCALE = 1000.0  # in R$/MWh, prices stand well clear of the solver's tolerances
+_ZERO_DUAL = 1e-7
+_NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Program:
+    """Constraints `row_lower ≤ matrix·x ≤ row_upper` and `lower ≤ x ≤ upper`."""
+
+    matrix: sp.csr_matrix
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+
+
+def respond_by_program(choices: Choices, market: Market, *, break_ties: bool = True) -> Plans:
+    """Return the plan of the one consumer in `choices`."""
+    unit_kw = float(choices.reference_kw.mean()) or 1.0
+    program = _program(choices, market, unit_kw)
+    for objective in _objectives(choices, market):
+        solution, program = _minimise(program, objective)
+        if not break_ties:
+            break
+    solution = np.where(solution > _NOISE, solution, 0.0) * unit_kw
+    slots = solution[: -len(_SIZES)].reshape(len(_HOURLY), *choices.reference_kw.shape)
+    hourly = dict(zip(_HOURLY, slots, strict=True))
+    return Plans(
+        pv_kw=solution[-2:-1],
+        battery_kwh=solution[-1:],
+        consumption_kw=choices.reference_kw + hourly["added"] - hourly["removed"],
+        purchase_kw=hourly["purchase"],
+        solar_used_kw=hourly["used"],
+        export_kw=hourly["export"],
+        charge_kw=hourly["charge"],
+        discharge_kw=hourly["discharge"],
+    )
+
+
+def _objectives(choices: Choices, market: Market) -> Iterator[Array]:
+    """Yield the annual cost, then each step of the tie rule."""
+    days = market.days[:, None]
+    # Square roots rise with the hour, and unlike the hours do not add up to equal sums.
+    lateness = np.sqrt(2.0 + np.arange(market.price.shape[1]))
+    yield _COST_SCALE * _vector(
+        market,
+        added=days * market.discomfort,
+        purchase=days * market.price,
+        export=-days * market.export_credit,
+        pv=choices.pv_annual_cost[0],
+        battery=(market.battery or _NO_BATTERY).annual_cost,
+    )
+    yield _vector(market, added=days, removed=days)
+    yield _vector(market, pv=1.0, battery=np.sqrt(2.0))
+    yield _vector(market, added=days * lateness, removed=-days * lateness)
+    wear = days * (10.0 + lateness)
+    yield _vector(market, charge=wear, discharge=wear, export=days * lateness)
+
+
+def _program(choices: Choices, market: Market, unit_kw: float) -> Program:
+    reference = choices.reference_kw[0] / unit_kw
+    upper = _vector(
+        market,
+        fill=np.inf,
+        added=choices.most_kw[0] / unit_kw - reference,
+        removed=reference - choices.least_kw[0] / unit_kw,
+        pv=choices.max_pv_kw[0] / unit_kw,
+        battery=np.inf if market.battery else 0.0,
+    )
+    families = list(_constraints(reference.ravel(), market))
+    blocks = [[terms.get(name) for name in (*_HOURLY, *_SIZES)] for terms, _, _ in families]
+    return Program(
+        sp.csr_matrix(sp.bmat(blocks)),
+        np.concatenate([least for _, least, _ in families]),
+        np.concatenate([most for _, _, most in families]),
+        np.zeros_like(upper),
+        upper,
+    )
+
+
+def _constraints(
+    reference: Array, market: Market
+) -> Iterator[tuple[Mapping[str, sp.csr_matrix], Array, Array]]:
+    """Yield each family of rows: its terms by variable, and its lower and upper limits."""
+    battery = market.battery or _NO_BATTERY
+    day_count, hour_count = market.price.shape
+    one = sp.csr_matrix(sp.identity(reference.size))
+    day_total = sp.csr_matrix(sp.kron(np.eye(day_count), np.ones((1, hour_count))))
+    hour_before = one[np.roll(np.arange(reference.size).reshape(-1, hour_count), 1, axis=1).ravel()]
+    size = sp.csr_matrix(np.ones((reference.size, 1)))
+    solar = sp.csr_matrix(market.solar_pu.reshape(-1, 1))
+    stored, drawn = one * battery.efficiency, one / battery.efficiency
+    zero, no_limit = np.zeros_like(reference), np.full_like(reference, -np.inf)
+
+    supply = {"purchase": one, "used": one, "discharge": one, "charge": -one}
+    yield {**supply, "added": -one, "removed": one}, reference, reference
+    yield {"added": day_total, "removed": -day_total}, np.zeros(day_count), np.zeros(day_count)
+    yield {"used": one, "export": one, "pv": -solar}, zero, zero
+    yield {"level": one - hour_before, "charge": -stored, "discharge": drawn}, zero, zero
+    yield {"level": one, "battery": -battery.usable_share * size}, no_limit, zero
+    yield {"charge": stored, "battery": -battery.max_rate * size}, no_limit, zero
+    yield {"discharge": drawn, "battery": -battery.max_rate * size}, no_limit, zero
+
+
+def _vector(market: Market, fill: float = 0.0, **values: Array | float) -> Array:
+    """Lay out a value for every variable."""
+    hourly = [np.broadcast_to(values.get(name, fill), market.price.shape) for name in _HOURLY]
+    return np.append(hourly, np.array([values.get(name, fill) for name in _SIZES]))
+
+
+def _minimise(program: Program, objective: Array) -> tuple[Array, Program]:
+    """Return an optimum, and the program narrowed to all of the optima.
+
+    By complementary slackness those are the points that keep every variable with a reduced cost,
+    and every row with a dual, at its limit. So a later objective never trades against this one.
+    """
+    model = glop.ModelBuilderHelper()
+    model.fill_model_from_sparse_data(
+        program.lower,
+        program.upper,
+        objective,
+        program.row_lower,
+        program.row_upper,
+        program.matrix,
+    )
+    solver = glop.ModelSolverHelper("glop")
+    solver.solve(model)
+    if solver.status() != glop.SolveStatus.OPTIMAL:
+        raise CalculationError(
+            f"tou: the solver found no best response for a consumer ({solver.status().name}). "
+            "Look for a price, cost or load that is out of scale with the rest."
+        )
+    solution = np.clip(solver.variable_values(), program.lower, program.upper)
+    is_held = abs(solver.reduced_costs()) > _ZERO_DUAL
+    is_tight = abs(solver.dual_values()) > _ZERO_DUAL
+    return solution, replace(
+        program,
+        lower=np.where(is_held, solution, program.lower),
+        upper=np.where(is_held, solution, program.upper),
+        row_lower=np.where(is_tight, program.row_upper, program.row_lower),
+    )

@@ -1,0 +1,54 @@
+"""Shares the network's cost among the hours of the year, under each design."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rateio.compute.tou.model import Array, annual
+
+
+def shapley_shares(stand_alone_costs: Array, players: Array) -> Array:
+    """Return each player's Shapley value where a coalition costs as much as its dearest member.
+
+    `players` counts the identical players that have each stand-alone cost.
+    """
+    order = np.argsort(stand_alone_costs, kind="stable")
+    steps = np.diff(stand_alone_costs[order], prepend=0.0)
+    reaching = np.cumsum(players[order][::-1])[::-1]
+    shares = np.empty_like(steps)
+    shares[order] = np.cumsum(steps / reaching)
+    return shares
+
+
+def shapley_prices(days: Array, demand_kw: Array, cost: float) -> Array:
+    """Return each hour's Shapley share over its demand or, without demand, the limit of that."""
+    hours = np.repeat(days, demand_kw.shape[1])
+    demand, cost_per_kw = demand_kw.ravel(), cost / demand_kw.max()
+    shares = shapley_shares(cost_per_kw * demand, hours)
+    limit = np.full_like(shares, cost_per_kw / hours.sum())
+    prices: Array = np.divide(shares, demand, out=limit, where=demand > 0)
+    return prices.reshape(demand_kw.shape)
+
+
+def pooled_prices(days: Array, demand_kw: Array, prices: Array, pools: NDArray[np.str_]) -> Array:
+    """Return one price for each pool of slots, which raises what the pool raised before."""
+    pooled = prices.copy()
+    for pool in np.unique(pools):
+        inside = pools == pool
+        if energy := annual(days, demand_kw * inside):
+            pooled[inside] = annual(days, prices * demand_kw * inside) / energy
+    return pooled
+
+
+def scaled_to_recover(
+    days: Array, billed_kw: Array, prices: Array, cost: float, cap: float = np.inf
+) -> Array:
+    """Scale the prices until they raise `cost`. Those that reach the cap stay at it."""
+    capped = np.zeros(prices.shape, dtype=bool)
+    while revenue_below_cap := annual(days, prices * billed_kw * ~capped):
+        at_cap = np.where(capped, cap, 0.0)
+        scale = (cost - annual(days, at_cap * billed_kw)) / revenue_below_cap
+        scaled = np.where(capped, cap, scale * prices)
+        if not (scaled > cap).any():
+            return scaled
+        capped |= scaled > cap
+    return np.full_like(prices, cap)

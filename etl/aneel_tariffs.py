@@ -1,0 +1,73 @@
+"""Reads ANEEL's open data on distribution tariffs: the approved tariffs, and their components."""
+
+from rateio.etl.source import Reader, Source
+from rateio.etl.tables.hints import FileHints
+from rateio.etl.tables.opening import sheets
+from rateio.etl.tables.sheet import Sheet
+from rateio.etl.tables.typed import typed_query
+from rateio.schema.declare import day, number, text
+
+# The two data sets name the same things differently: the tariffs' header comes first.
+_COMMON = (
+    text("distributor", "", aliases=("SigAgente", "SigNomeAgente")),
+    text("resolution", "", optional=True, aliases=("DscREH", "DscResolucaoHomologatoria")),
+    day("valid_from", "", aliases=("DatInicioVigencia",)),
+    day("valid_to", "", aliases=("DatFimVigencia",)),
+    text("basis", "", aliases=("DscBaseTarifaria",)),
+    text("subgroup", "", aliases=("DscSubGrupo", "DscSubGrupoTarifario")),
+    text("modality", "", aliases=("DscModalidadeTarifaria",)),
+    text("class", "", aliases=("DscClasse", "DscClasseConsumidor")),
+    text("subclass", "", aliases=("DscSubClasse", "DscSubClasseConsumidor")),
+    text("detail", "", aliases=("DscDetalhe", "DscDetalheConsumidor")),
+    text("period", "", aliases=("NomPostoTarifario", "DscPostoTarifario")),
+    text("unit", "", aliases=("DscUnidadeTerciaria", "DscUnidade")),
+    text(
+        "accessing_agent",
+        "",
+        optional=True,
+        aliases=("SigAgenteAcessante", "SigNomeAgenteAcessante"),
+    ),
+)
+_TARIFFS = (number("tusd", "", aliases=("VlrTUSD",)), number("te", "", aliases=("VlrTE",)))
+_COMPONENTS = (
+    text("component", "", aliases=("DscComponenteTarifario",)),
+    number("value", "", aliases=("VlrComponenteTarifario",)),
+)
+_WANTED_COMPONENTS = "map {'tusd': 'TUSD', 'te': 'TE', 'tusd_fiob': 'TUSD_FioB'}"
+_MAY_NOT_APPLY = ("class", "subclass", "detail", "period", "accessing_agent")
+
+
+def read_tariffs(source: Source[FileHints]) -> None:
+    for sheet in sheets(source, [*_COMMON, *_TARIFFS, *_COMPONENTS]):
+        rows = _billed_per_mwh(sheet)
+        if source.db.value(f"select count(*) from ({rows})"):
+            source.store("tariffs", rows)
+        elif not source.problems:
+            cause = 'no row gives TUSD, TE or TUSD_FioB per MWh as "Tarifa de Aplicação"'
+            source.problems.append(sheet.problem(cause, "Use ANEEL's file as it is published."))
+
+
+def _billed_per_mwh(sheet: Sheet) -> str:
+    is_components = "component" in sheet.source.hints.columns or sheet.positions(
+        ["component", "DscComponenteTarifario"]
+    )
+    sheet.note("format", "ANEEL tariff components" if is_components else "ANEEL tariffs")
+    columns = [*_COMMON, *(_COMPONENTS if is_components else _TARIFFS)]
+    rows = typed_query(sheet, columns, [column.name for column in columns if column.required])
+    amounts = "unnest(['TUSD', 'TE']) as component, unnest([tusd, te]) as value_per_mwh"
+    if is_components:
+        amounts = f"{_WANTED_COMPONENTS}[lower(component)] as component, value as value_per_mwh"
+    optional = ", ".join(
+        f"if(lower(strip_accents({name})) = 'nao se aplica', null, {name}) as {name}"
+        for name in _MAY_NOT_APPLY
+    )
+    return f"""
+        from (
+            select line, distributor, resolution, valid_from, valid_to, subgroup, modality,
+                {optional}, {amounts}
+            from ({rows})
+            where lower(strip_accents(basis)) = 'tarifa de aplicacao' and unit ilike '%mwh'
+        ) where component is not null order by line, component"""
+
+
+READER = Reader(FileHints, read_tariffs)
