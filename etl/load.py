@@ -107,7 +107,9 @@ class _Loader:
             source_id = db.value("select coalesce(max(source_id), 0) + 1 from meta.sources")
             file = files[0]["file"] if files else None
             db.add(meta.SOURCES, source_id=source_id, input=key, file=file, loaded_at=utc_now())
-            source = Source(db, source_id, key, path, hints, timezone, folder, self.progress)
+            source = Source(
+                db, source_id, key, path, hints, timezone, folder, self.progress, self._filled()
+            )
             try:
                 read(source)
             except InputError as error:
@@ -117,6 +119,10 @@ class _Loader:
             _record(source, files, None if source.problems else mark)
         if source_id not in self.sources:
             self.sources.append(source_id)
+
+    def _filled(self) -> frozenset[str]:
+        filled = self.db.rows("select source_id, input_table from meta.source_tables")
+        return frozenset(table for source_id, table in filled if source_id in self.sources)
 
 
 def _record(source: Source[Any], files: Sequence[dict[str, Any]], mark: str | None) -> None:

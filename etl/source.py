@@ -22,7 +22,7 @@ class Source(Generic[H]):
 
     A reader stores what it can and appends a problem for each fault, so that the user sees them
     all at once. It raises `InputError` only when it cannot go on. `details` says how the file was
-    read, for `rateio check`.
+    read, for `rateio check`. `earlier_tables` are those that sources before this one have filled.
     """
 
     db: Database
@@ -33,6 +33,7 @@ class Source(Generic[H]):
     timezone: str
     folder: Path
     progress: Progress
+    earlier_tables: frozenset[str] = frozenset()
     problems: list[Problem] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     details: dict[str, str] = field(default_factory=dict)

@@ -1,0 +1,79 @@
+"""Stages a large, regular text table at DuckDB's speed, through a temporary Parquet file.
+
+DuckDB does not tell the line of a row. It follows from the row's position only if every line is
+one row, so anything else is left to the reader that goes line by line.
+"""
+
+import shutil
+from pathlib import Path
+
+import duckdb
+
+from rateio.etl.tables import limits
+from rateio.etl.tables.archives import File
+from rateio.etl.tables.grid import Row
+from rateio.etl.tables.text import blocks
+from rateio.schema.database import Database, literal
+
+FROM_BYTES = 2**19
+
+
+def stage_in_bulk(
+    db: Database,
+    table: str,
+    file: File,
+    encoding: str,
+    separator: str,
+    header: Row,
+    width: int,
+    scratch: Path,
+) -> bool:
+    """Return whether the file was large and regular enough."""
+    if file.path.stat().st_size < FROM_BYTES:
+        return False
+    path = _as_utf8(file.path, encoding, scratch)
+    staged = scratch / f"{table}.parquet"
+    names = [f"c{position}" for position in range(width)]
+    try:
+        rows = db.value(
+            f"""copy (from read_csv({exact_path(path)}, auto_detect = false, header = false,
+                    skip = {header.line}, delim = {literal(separator)}, quote = '"', escape = '"',
+                    compression = 'none', hive_partitioning = false,
+                    max_line_size = {limits.LINE_CHARACTERS},
+                    columns = {dict.fromkeys(names, "text")}))
+                to {literal(str(staged))} (format parquet, compression uncompressed)"""
+        )
+    except (duckdb.InvalidInputException, duckdb.ConversionException):
+        return False
+    if rows != _line_count(path) - header.line:
+        return False
+    db.execute(
+        f"""create temp view {table} as
+            select file_row_number + {header.line + 1} as line, {", ".join(names)}
+            from read_parquet({exact_path(staged)}, hive_partitioning = false)"""
+    )
+    return True
+
+
+def exact_path(path: Path) -> str:
+    """Quote a path for DuckDB, which would take `[1]` or `*` in it for a pattern."""
+    return literal("".join(f"[{c}]" if c in "[*?" else c for c in path.absolute().as_posix()))
+
+
+def _as_utf8(path: Path, encoding: str, scratch: Path) -> Path:
+    if encoding in ("utf-8", "utf-8-sig"):
+        return path
+    with (
+        path.open(encoding=encoding, newline="") as original,
+        (scratch / "utf-8").open("w", encoding="utf-8", newline="") as copy,
+    ):
+        shutil.copyfileobj(original, copy, 2**20)
+    return scratch / "utf-8"
+
+
+def _line_count(path: Path) -> int:
+    """Count up to the last line that is not empty."""
+    breaks, last = 0, b""
+    for last in blocks(path):
+        breaks += last.count(b"\n")
+    return breaks - last[len(last.rstrip(b"\r\n")) :].count(b"\n") + 1

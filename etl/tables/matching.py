@@ -1,0 +1,190 @@
+"""Finds each declared column among a sheet's headers, and the factor from the header's unit."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import sqlalchemy as sa
+
+from rateio.etl.tables.hints import TableHints
+from rateio.etl.tables.sheet import Sheet
+from rateio.etl.tables.units import parse_unit, split_unit
+from rateio.etl.tables.words import quoted, squeezed
+from rateio.schema.declare import Column
+from rateio.schema.errors import InputError, Problem, listing, nearest
+
+
+@dataclass(frozen=True)
+class Match:
+    """A column, where it stands in the sheet, and what turns its numbers into the column's unit."""
+
+    column: Column
+    position: int
+    factor: Fraction = Fraction(1)
+
+    @property
+    def cell(self) -> str:
+        return f"c{self.position}"
+
+
+def match_columns(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]) -> list[Match]:
+    """Return the columns that the sheet has, or raise all that is wrong with its header."""
+    hints = sheet.source.hints
+    units = hints.units if isinstance(hints, TableHints) else {}
+    problems = unknown_hints(sheet, [*hints.columns, *units], columns)
+    positions = find_columns(sheet, columns, problems)
+    matches = []
+    for column in columns:
+        if column.name in positions:
+            position = positions[column.name]
+            factor = _factor(sheet, column, position, units.get(column.name), problems)
+            matches.append(Match(column, position, factor))
+        elif column.name in needed and column.name not in hints.columns:
+            problems.append(missing_column(sheet, column.name, positions))
+    if problems:
+        raise InputError(*problems)
+    _note_other_headers(sheet, columns, positions)
+    return matches
+
+
+def unknown_hints(sheet: Sheet, names: Sequence[str], columns: Sequence[Column]) -> list[Problem]:
+    known = [column.name for column in columns]
+    return [
+        Problem(
+            f'a hint names the column "{name}", which {sheet.source.input} does not have'
+            + nearest(name, known),
+            f"Use one of: {listing(known, 20)}.",
+            sheet.name,
+        )
+        for name in names
+        if name not in known
+    ]
+
+
+def find_columns(
+    sheet: Sheet, columns: Sequence[Column], problems: list[Problem]
+) -> dict[str, int]:
+    """Place columns by the hint, then by name, then by alias, then by either in another unit."""
+    hinted = sheet.source.hints.columns
+    positions: dict[str, int] = {}
+    for column in (column for column in columns if column.name in hinted):
+        header = hinted[column.name]
+        exact = [n for n, written in enumerate(sheet.headers) if written == header]
+        if found := exact or sheet.positions([header]):
+            positions[column.name] = _only(sheet, column, found, problems)
+        else:
+            cause = f'there is no header "{header}"{nearest(header, sheet.headers)}'
+            remedy = f"Set columns.{column.name} to one of: {_headers(sheet)}."
+            problems.append(sheet.problem(cause, remedy))
+    for search in (_by_name, _by_alias, _in_a_convertible_unit, _in_any_unit):
+        for column in columns:
+            if column.name not in positions and column.name not in hinted:
+                found = [n for n in search(sheet, column) if n not in positions.values()]
+                if found:
+                    positions[column.name] = _only(sheet, column, found, problems)
+    return positions
+
+
+def missing_column(sheet: Sheet, name: str, positions: Mapping[str, int]) -> Problem:
+    free = [h for n, h in enumerate(sheet.headers) if h and n not in positions.values()]
+    cause = f'there is no column "{name}"{nearest(name, free)} among {_headers(sheet)}'
+    remedy = f'Add it, or name its header with the hint columns = {{ {name} = "..." }}.'
+    return sheet.problem(cause, remedy)
+
+
+def _by_name(sheet: Sheet, column: Column) -> list[int]:
+    return sheet.positions([column.name])
+
+
+def _by_alias(sheet: Sheet, column: Column) -> list[int]:
+    return sheet.positions(column.aliases)
+
+
+def _in_a_convertible_unit(sheet: Sheet, column: Column) -> list[int]:
+    return [
+        position
+        for position in _in_any_unit(sheet, column)
+        if _conversion(split_unit(sheet.headers[position])[1], column)
+    ]
+
+
+def _in_any_unit(sheet: Sheet, column: Column) -> list[int]:
+    names = (column.name, *column.aliases)
+    if not isinstance(column.type, sa.Double):  # only a remark in brackets may follow these
+        stems = {squeezed(name) for name in names}
+        return [n for n, h in enumerate(sheet.headers) if squeezed(h.partition("(")[0]) in stems]
+    stems = {squeezed(stem) for name in names for stem in (name, split_unit(name)[0])}
+    split = [split_unit(header) for header in sheet.headers]
+    return [
+        position
+        for position, (stem, unit) in enumerate(split)
+        if squeezed(stem) in stems and unit and (stem or _conversion(unit, column))
+    ]
+
+
+def _only(sheet: Sheet, column: Column, found: list[int], problems: list[Problem]) -> int:
+    if len(found) > 1:
+        rivals = listing(quoted(sheet.headers[position]) for position in found)
+        remedy = f'Remove or rename one, or choose with columns = {{ {column.name} = "..." }}.'
+        problems.append(sheet.problem(f"several columns could be {column.name}: {rivals}", remedy))
+    return found[0]
+
+
+def _conversion(stated: str, column: Column) -> Fraction | None:
+    unit, wanted = parse_unit(stated), parse_unit(column.unit)
+    return unit.factor_to(wanted) if unit and wanted else None
+
+
+def _factor(
+    sheet: Sheet, column: Column, position: int, hint: str | None, problems: list[Problem]
+) -> Fraction:
+    header = sheet.headers[position]
+    stated = hint or split_unit(header)[1]
+    own = not hint and squeezed(header) == squeezed(column.name)
+    if own or not stated or not isinstance(column.type, sa.Double):
+        return Fraction(1)
+    if squeezed(stated) == squeezed(column.unit) or not (column.unit or hint):
+        return Fraction(1)
+    factor = _conversion(stated, column)
+    if factor is None:
+        cause = (
+            f'column {quoted(header)} is in "{stated}", which cannot be turned into the '
+            f"{column.unit or 'plain number'} of {column.name}"
+        )
+        remedy = (
+            f"Convert it or, if its numbers can stand as they are, add the hint "
+            f'units = {{ {column.name} = "{column.unit}" }}.'
+        )
+        problems.append(sheet.problem(cause, remedy))
+    elif factor != 1:
+        sheet.note("units", f"{header} times {float(factor):g} gives {column.unit}")
+    return factor or Fraction(1)
+
+
+def _note_other_headers(sheet: Sheet, columns: Sequence[Column], found: Mapping[str, int]) -> None:
+    """List the columns that are not read, and warn of any that may be a misspelt optional one."""
+    others = [h for n, h in enumerate(sheet.headers) if h and n not in found.values()]
+    if others:
+        sheet.note("columns not read", listing(others))
+    absent = {
+        squeezed(spelling): column.name
+        for column in columns
+        if column.name not in found
+        for name in (column.name, *column.aliases)
+        for spelling in (name, split_unit(name)[0])
+    }
+    for header in others:
+        for close in difflib.get_close_matches(squeezed(header), absent, n=1, cutoff=0.8):
+            name = absent[close]
+            hint = f"columns = {{ {name} = {quoted(header)} }}"
+            sheet.warn(
+                f"Column {quoted(header)} was not read. If it is {name}, rename it or add {hint}.",
+                f"A coluna {quoted(header)} não foi lida. Se ela é {name}, renomeie-a ou "
+                f"acrescente {hint}.",
+                sheet.header_line,
+            )
+
+
+def _headers(sheet: Sheet) -> str:
+    return listing((quoted(header) for header in sheet.headers if header), 12)

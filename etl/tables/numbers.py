@@ -1,0 +1,163 @@
+"""Decides each column's decimal mark on all of its values, and reads its numbers in SQL."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rateio.etl.tables import limits
+from rateio.etl.tables.grid import NATIVE_NUMBER
+from rateio.etl.tables.hints import DecimalMark
+from rateio.etl.tables.sheet import Sheet
+from rateio.etl.tables.words import BLANKS, quoted
+from rateio.schema.database import literal
+from rateio.schema.errors import InputError
+
+_MISSING = ("", "-", "--", "–", "—", "na", "n/a", "n/d", "nd", "nan", "null", "none", "\\n")
+_SPACES = r" \x{a0}\x{2009}\x{202f}'’"
+_SAMPLE_CELLS = 20_000
+_MARK_NAMES = {",": "comma", ".": "point"}
+
+
+@dataclass(frozen=True)
+class NumberForm:
+    """How a column writes numbers. `percent` is what `1%` is worth in it, if it may say so."""
+
+    decimal: DecimalMark
+    missing: tuple[str, ...] = ()
+    percent: float | None = None
+
+    def value(self, cell: str) -> str:
+        """SQL for the number: null for an empty cell, and NaN for one that cannot be read."""
+        # Nearly every cell is a bare number, which takes no regular expression.
+        if self.decimal == ".":
+            bare = f"case when not contains({cell}, '_') then try_cast({cell} as double) end"
+        else:
+            bare = f"""case when not contains({cell}, '.') and not contains({cell}, '_')
+                then try_cast(replace({cell}, ',', '.') as double) end"""
+        missing = ", ".join(literal(word.lower()) for word in (*_MISSING, *self.missing))
+        text, thousands = _undressed(cell), "," if self.decimal == "." else "."
+        digits = f"regexp_replace({text}, {literal(f'[{thousands}{_SPACES}%]')}, '', 'g')"
+        percent = "null" if self.percent is None else f"{100 * self.percent!r}::double / 100"
+        dressed = f"""case
+            when starts_with({cell}, {literal(NATIVE_NUMBER)}) then try_cast({cell}[2:] as double)
+            when regexp_full_match({text}, {literal(_pattern(self.decimal))})
+            then try_cast(replace({digits}, ',', '.') as double)
+                * case when ends_with({text}, '%') then {percent} else 1 end end"""
+        return f"""case when {cell} is null then null
+            when isfinite({bare}) then {bare}
+            when lower(trim({cell}, {literal(BLANKS)})) in ({missing}) then null
+            when isfinite({dressed}) then {dressed} else 'nan'::double end"""
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """How many cells of a column prove each mark, and the first that could be read both ways."""
+
+    points: int = 0
+    commas: int = 0
+    doubtful_line: int | None = None
+    doubtful_cell: str = ""
+
+    @property
+    def mark(self) -> DecimalMark | None:
+        if not self.points and not self.commas:
+            return None
+        return "." if self.points >= self.commas else ","
+
+
+def decimal_marks(sheet: Sheet, positions: Sequence[int]) -> dict[int, DecimalMark]:
+    """Return the decimal mark of each of these columns, or ask for the hint.
+
+    One value such as `0,5` settles a column, since any that disagrees is then refused. A column
+    that has only values such as `1.234` follows the others, if they all agree.
+    """
+    if hint := sheet.source.hints.decimal:
+        sheet.note("decimal mark", _MARK_NAMES[hint])
+        return dict.fromkeys(positions, hint)
+    sample_rows = _SAMPLE_CELLS // max(len(positions), 1) + 1
+    evidence = _evidence(sheet, positions, f"(from {sheet.cells} limit {sample_rows})")
+    undecided = [position for position in positions if not evidence[position].mark]
+    evidence |= _evidence(sheet, undecided, sheet.cells)
+    proven = {found.mark for found in evidence.values() if found.mark}
+    marks: dict[int, DecimalMark] = {}
+    problems = []
+    for position, found in evidence.items():
+        mark = found.mark or _borrowed_mark(sheet, position, found, proven)
+        if mark is None:
+            cause = (
+                f"{quoted(found.doubtful_cell)} in column {quoted(sheet.headers[position])} may "
+                "have a decimal mark or a thousands mark, and no other value tells which"
+            )
+            remedy = 'Name the decimal mark with the hint decimal = "," or decimal = ".".'
+            problems.append(sheet.problem(cause, remedy, found.doubtful_line))
+        elif found.mark or found.doubtful_line:
+            sheet.note("decimal mark", _MARK_NAMES[mark])
+        marks[position] = mark or "."
+    if problems:
+        raise InputError(*problems[: limits.PROBLEMS_PER_COLUMN])
+    return marks
+
+
+def not_a_number(header: str, cell: str, decimal: DecimalMark) -> str:
+    marked = "." in cell or "," in cell
+    form = f" with a decimal {_MARK_NAMES[decimal]}, as this column has" if marked else ""
+    return f"{quoted(cell)} in column {quoted(header)} is not a number{form}"
+
+
+def unpivoted(cells: str, positions: Sequence[int], keep: str = "line") -> str:
+    """SQL for these columns one under another, as `position` and `cell` beside what is kept."""
+    if len(positions) == 1:
+        return f"(select {keep}, {positions[0]} as position, c{positions[0]} as cell from {cells})"
+    return f"""(select {keep}, unnest({list(positions)}) as position,
+        unnest([{", ".join(f"c{position}" for position in positions)}]) as cell from {cells})"""
+
+
+def _borrowed_mark(
+    sheet: Sheet, position: int, found: _Evidence, proven: set[DecimalMark]
+) -> DecimalMark | None:
+    if found.doubtful_line is None:
+        return next(iter(proven)) if len(proven) == 1 else "."
+    if not proven:  # where commas separate the cells, a point is the decimal mark
+        return "." if sheet.separator == "," and "." in found.doubtful_cell else None
+    if len(proven) > 1:
+        return None
+    [mark] = proven
+    if mark not in found.doubtful_cell:
+        cell, header = quoted(found.doubtful_cell), quoted(sheet.headers[position])
+        sheet.warn(
+            f"{cell} in column {header} was read as having a thousands mark, because the other "
+            f'columns have "{mark}" for their decimal mark.',
+            f"{cell} na coluna {header} foi lido com separador de milhar, porque as outras colunas "
+            f'usam "{mark}" como separador decimal.',
+            found.doubtful_line,
+        )
+    return mark
+
+
+def _evidence(sheet: Sheet, positions: Sequence[int], cells: str) -> dict[int, _Evidence]:
+    if not positions:
+        return {}
+    rows = sheet.source.db.rows(
+        f"""select position, count_if(point and not comma), count_if(comma and not point),
+                min(line) filter (point and comma), arg_min(cell, line) filter (point and comma)
+            from (select *, regexp_full_match({_undressed("cell")}, $point) as point,
+                    regexp_full_match({_undressed("cell")}, $comma) as comma
+                from {unpivoted(cells, positions)} where contains(cell, '.') or contains(cell, ','))
+            group by position""",
+        point=_pattern("."),
+        comma=_pattern(","),
+    )
+    found = {position: _Evidence(*counts) for position, *counts in rows}
+    return {position: found.get(position, _Evidence()) for position in positions}
+
+
+def _pattern(decimal: DecimalMark) -> str:
+    thousands = "," if decimal == "." else "."
+    grouped = rf"[1-9]\d{{0,2}}([{thousands}{_SPACES}]\d{{3}})+([{decimal}]\d*)?"
+    return rf"[-+]?({grouped}|(\d+[{decimal}]?\d*|[{decimal}]\d+)([eE][-+]?\d+)?)[{_SPACES}]?%?"
+
+
+def _undressed(cell: str) -> str:
+    """SQL for a cell without its spaces and `R$`, and with a plain minus for `−5` or `(5)`."""
+    text = f"replace(trim({cell}, {literal(BLANKS)}), '−', '-')"
+    text = rf"regexp_replace({text}, '^\((.*)\)$', '-\1')"
+    return rf"regexp_replace({text}, '^(-?)R\$[ \x{{a0}}]*', '\1')"

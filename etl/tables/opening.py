@@ -1,0 +1,159 @@
+"""Opens any file as sheets: picks its format, the sheets that hold the table, and their headers."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
+from itertools import count
+from pathlib import Path, PurePosixPath
+
+import duckdb
+
+from rateio.etl.source import Source
+from rateio.etl.tables import limits
+from rateio.etl.tables.archives import File, kind_of, unpacked
+from rateio.etl.tables.delimited import delimited_grid
+from rateio.etl.tables.grid import NATIVE_NUMBER, Grid, Row
+from rateio.etl.tables.headers import Vocabulary, header_row
+from rateio.etl.tables.hints import FileHints
+from rateio.etl.tables.parquet import parquet_grid
+from rateio.etl.tables.sheet import Sheet
+from rateio.etl.tables.words import squeezed
+from rateio.etl.tables.workbook import workbook_grids
+from rateio.schema.declare import Column
+from rateio.schema.errors import InputError, Problem, listing, nearest
+from rateio.schema.findings import Finding
+
+_NUMBERS = count(1)
+_DOCUMENTS = (".pdf", ".doc", ".docx", ".md", ".json", ".html", ".xml", ".png", ".jpg", ".ini")
+
+
+def sheets(
+    source: Source[FileHints], columns: Sequence[Column], path: Path | None = None
+) -> Iterator[Sheet]:
+    """Yield the table in the source's file, or in `path`. Each lasts until the next is asked for.
+
+    The header is the row that names the most of `columns`. There are several sheets only for a
+    zip of many tables, or where the `sheet` hint is a pattern.
+    """
+    path = path or source.path
+    name = source.name_of(path)
+    known = Vocabulary(columns, source.hints.columns.values())
+    with tempfile.TemporaryDirectory(prefix="rateio-", ignore_cleanup_errors=True) as folder:
+        files = unpacked(path, name, Path(folder), limits.TABLE_BYTES)
+        for grid in _grids(source, name, files, known, Path(folder)):
+            with _opened(source, grid, known) as sheet:
+                yield sheet
+
+
+def _grids(
+    source: Source[FileHints], name: str, files: list[File], known: Vocabulary, scratch: Path
+) -> list[Grid]:
+    pattern = source.hints.sheet
+    named = [file for file in files if pattern and file.member and _matches(file.member, pattern)]
+    tables = named or [f for f in files if not f.member.lower().endswith(_DOCUMENTS)] or files
+    grids: list[Grid] = []
+    for file in tables:
+        kind = kind_of(file)
+        if kind == "workbook":
+            found = workbook_grids(source, file)
+            grids += _chosen_sheets(source, file.name, found, known, None if named else pattern)
+        elif kind in ("zip", "gzip"):
+            raise InputError(Problem("it is packed twice", "Unpack it once.", file.name))
+        elif pattern and file.member and not named:
+            raise _no_such_sheet(name, pattern, [file.member for file in files])
+        elif kind == "parquet":
+            grids.append(parquet_grid(source.db, file))
+        else:
+            grids.append(delimited_grid(source, file, known, scratch))
+    if not any(grid.head for grid in grids):
+        raise InputError(Problem("the file is empty", "Export or copy it again.", name))
+    filled = [grid for grid in grids if grid.head]
+    used = [grid for grid in filled if _known_headers(grid, known) or named] or filled[:1]
+    if skipped := listing(grid.name for grid in grids if grid not in used):
+        message = f"These files have none of the table's headers, and were not read: {skipped}."
+        message_pt = f"Estes arquivos não têm os cabeçalhos da tabela e não foram lidos: {skipped}."
+        source.findings.append(Finding(message, message_pt, source=name))
+    return used
+
+
+def _chosen_sheets(
+    source: Source[FileHints], name: str, grids: list[Grid], known: Vocabulary, pattern: str | None
+) -> list[Grid]:
+    """Take the sheets asked for, the one named as the input, or the only one that fits."""
+    if pattern:
+        exact = [grid for grid in grids if grid.label == pattern]
+        if chosen := exact or [grid for grid in grids if _matches(grid.label, pattern)]:
+            return chosen
+        raise _no_such_sheet(name, pattern, [grid.label for grid in grids])
+    filled = [grid for grid in grids if grid.head]
+    if named := [grid for grid in filled if squeezed(grid.label) == squeezed(source.input)]:
+        return named[:1]
+    best = max((_known_headers(grid, known) for grid in filled), default=0)
+    fitting = [grid for grid in filled if _known_headers(grid, known) >= min(best, 2)]
+    if len(fitting) > 1:
+        cause = f"several sheets could hold the table: {listing(grid.label for grid in fitting)}"
+        remedy = f'Choose one with the hint sheet = "{fitting[0].label}", or all with sheet = "*".'
+        raise InputError(Problem(cause, remedy, name))
+    return fitting
+
+
+def _matches(label: str, pattern: str) -> bool:
+    names = (label.casefold().strip(), PurePosixPath(label).name.casefold())
+    return any(
+        name == pattern.casefold() or fnmatchcase(name, pattern.casefold()) for name in names
+    )
+
+
+def _no_such_sheet(name: str, pattern: str, labels: list[str]) -> InputError:
+    cause = f'it has no sheet or file "{pattern}"{nearest(pattern, labels)}'
+    return InputError(Problem(cause, f"Set the hint sheet to one of: {listing(labels)}.", name))
+
+
+def _known_headers(grid: Grid, known: Vocabulary) -> int:
+    return max(known.count(row.cells) for row in grid.head)
+
+
+def _header(grid: Grid, known: Vocabulary, line: int | None) -> Row:
+    if line is None:
+        return header_row(grid.head, known)
+    for row in grid.head:
+        if row.line == line:
+            return row
+    remedy = "Correct the hint header_line, or remove it."
+    raise InputError(Problem("there is no header on this line", remedy, grid.name, line))
+
+
+@contextmanager
+def _opened(source: Source[FileHints], grid: Grid, known: Vocabulary) -> Iterator[Sheet]:
+    header = _header(grid, known, source.hints.header_line)
+    at = grid.head.index(header)
+    # The second row of a header may be the longer, where the first ends in merged cells.
+    width = len(header.cells)
+    limits.enforce("columns", width, limits.COLUMNS, grid.name, header.line)
+    table = f"cells_{next(_NUMBERS)}"
+    headers = [cell.removeprefix(NATIVE_NUMBER) for cell in header.cells]
+    titles, first_rows = grid.head[:at], grid.head[at + 1 :]
+    sheet = Sheet(
+        source,
+        grid.name,
+        grid.label,
+        grid.separator,
+        headers,
+        header.line,
+        titles,
+        first_rows,
+        table,
+    )
+    for subject, detail in grid.details.items():
+        sheet.note(subject, detail)
+    if titles:
+        sheet.note("header", f"line {header.line}")
+    try:
+        grid.stage(table, header, width)
+        yield sheet
+    finally:
+        for name in (table, *sheet.lookups):
+            for kind in ("table", "view"):
+                with suppress(duckdb.Error):
+                    source.db.execute(f"drop {kind} if exists temp.{name}")

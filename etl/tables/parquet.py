@@ -1,0 +1,51 @@
+"""Reads a Parquet file through DuckDB."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
+
+from rateio.etl.tables.archives import File
+from rateio.etl.tables.bulk import exact_path
+from rateio.etl.tables.grid import NATIVE_NUMBER, Grid, Row
+from rateio.schema.database import Database, literal
+from rateio.schema.errors import InputError, Problem
+
+
+def parquet_grid(db: Database, file: File) -> Grid:
+    """The names count as line 1, so that rows are numbered as in the same table's CSV."""
+    content = f"read_parquet({exact_path(file.path)}, hive_partitioning = false)"
+    with _refusing_damage(file):
+        columns = db.rows(f"describe from {content}")
+
+    def stage(table: str, header: Row, width: int) -> None:
+        cells = [
+            _as_text(f"#{n + 1}", kind) + f" as c{n}" for n, (_, kind, *_) in enumerate(columns)
+        ]
+        with _refusing_damage(file):
+            db.execute(
+                f"""create temp view {table} as
+                    select file_row_number + 2 as line, {", ".join(cells)} from {content}"""
+            )
+            db.execute(f"select max(hash(columns(*))) from {content}")  # finds damage now
+
+    return Grid(file.name, file.member, [Row(1, [name for name, *_ in columns])], {}, stage)
+
+
+def _as_text(column: str, kind: str) -> str:
+    if kind.startswith(("FLOAT", "DOUBLE", "DECIMAL")):
+        return f"""case when isnan({column}::double) then null
+            when {column} = trunc({column}) and abs({column}::double) < 1e15
+            then {column}::bigint::text else {literal(NATIVE_NUMBER)} || {column}::text end"""
+    if kind == "BLOB":
+        return f"coalesce(try(decode({column})), {column}::text)"
+    return f"nullif({column}::text, '')"
+
+
+@contextmanager
+def _refusing_damage(file: File) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.Error, UnicodeDecodeError) as error:
+        cause = "this Parquet file is damaged or cut short"
+        raise InputError(Problem(cause, "Download or export it again.", file.name)) from error

@@ -1,0 +1,132 @@
+"""Reads dates and times as people write them, with the order of day and month decided by all."""
+
+import re
+from collections.abc import Collection
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from rateio.etl.tables.grid import NATIVE_NUMBER
+from rateio.etl.tables.hints import DateOrder
+from rateio.etl.tables.words import BLANKS, plain
+
+_MONTH_NAMES = (
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+    "january february march april may june july august september october november december",
+)
+MONTHS = {
+    spelling: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(names.split(), 1)
+    for spelling in (name, name[:3])
+} | {"sept": 9}
+_CLOCK = re.compile(
+    r"(\d{1,2})(?:[:h](\d\d)(?:min)?(?::(\d\d(?:[.,]\d{1,9})?))?h?|h|(?= ?[ap]))(?: ?([ap])\.?m\.?)?",
+    re.ASCII,
+)
+_STAMP = re.compile(
+    r"(?P<date>.+?)(?:(?:t|,? (?:- |as |às |at )?)"
+    r"(?P<clock>\d{1,2}(?:[:h][\d:.,]*(?:h|min)?(?: ?[ap]\.?m\.?)?| ?[ap]\.?m\.?))"
+    r" ?(?P<offset>z|(?:utc|gmt)?(?:[-+]\d\d?(?::?\d\d)?)?))?",
+    re.ASCII,
+)
+_COMPACT = re.compile(r"(\d{8})[t _]?(\d\d)(\d\d)(\d\d)?(z?)", re.ASCII)
+_EXCEL_SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?", re.ASCII)
+_EXCEL_EPOCH, _UNIX_EPOCH = datetime(1899, 12, 30), datetime(1970, 1, 1)
+_YEARS = range(1900, 2200)
+
+
+class Stamp(NamedTuple):
+    """A day, the time since its midnight if the text has one, and any stated offset from UTC."""
+
+    day: datetime
+    clock: timedelta | None = None
+    offset: timedelta | None = None
+
+
+def parse_stamp(cell: str, order: DateOrder) -> Stamp | None:
+    text = " ".join(cell.strip(BLANKS + NATIVE_NUMBER).lower().split())
+    if len(text) > 60:
+        return None
+    if _EXCEL_SERIAL.fullmatch(text):
+        days, seconds = divmod(round(float(text.replace(",", ".")) * 86_400), 86_400)
+        return Stamp(_EXCEL_EPOCH + timedelta(days), timedelta(0, seconds) if seconds else None)
+    if re.fullmatch(r"1[0-8]\d{8}(000)?", text, re.ASCII):
+        days, seconds = divmod(int(text[:10]), 86_400)
+        return Stamp(_UNIX_EPOCH + timedelta(days), timedelta(0, seconds), timedelta())
+    if found := _COMPACT.fullmatch(text):
+        text = f"{found[1]} {found[2]}:{found[3]}:{found[4] or '00'}{found[5]}"
+    parts = _STAMP.fullmatch(text)
+    day = parts and _parse_day(parts["date"], order)
+    if not parts or not day:
+        return None
+    if not parts["clock"]:
+        return Stamp(day)
+    clock = parse_clock(parts["clock"])
+    return None if clock is None else Stamp(day, clock, _parse_offset(parts["offset"]))
+
+
+@lru_cache(maxsize=4096)
+def parse_clock(cell: str) -> timedelta | None:
+    """Read `13:45`, `1:45 PM`, `13h45` or `24:00`, to the nearest second."""
+    found = _CLOCK.fullmatch(cell.strip(BLANKS).lower())
+    if not found:
+        return None
+    hour, minute = int(found[1]), int(found[2] or 0)
+    second = float((found[3] or "0").replace(",", "."))
+    if found[4]:
+        if not 1 <= hour <= 12:
+            return None
+        hour = hour % 12 + (12 if found[4] == "p" else 0)
+    clock = timedelta(hours=hour, minutes=minute, seconds=round(second))
+    return clock if minute < 60 and second < 60 and clock <= timedelta(1) else None
+
+
+def date_order(cells: Collection[str]) -> DateOrder | None:
+    """Return the order under which more cells are dates, or None if both fit and they differ."""
+    dates = {cell.strip(BLANKS).partition(" ")[0].partition("T")[0] for cell in cells}
+    pairs = [(parse_stamp(date, "day_first"), parse_stamp(date, "month_first")) for date in dates]
+    day_first = sum(one is not None and other is None for one, other in pairs)
+    month_first = sum(one is None and other is not None for one, other in pairs)
+    if day_first or month_first or all(one == other for one, other in pairs):
+        return "day_first" if day_first >= month_first else "month_first"
+    return None
+
+
+def depends_on_order(cell: str) -> bool:
+    return parse_stamp(cell, "day_first") != parse_stamp(cell, "month_first")
+
+
+@lru_cache(maxsize=2**15)
+def _parse_day(text: str, order: DateOrder) -> datetime | None:
+    if found := re.fullmatch(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)", text, re.ASCII):
+        return _day(found[1], found[3], found[4])
+    if found := re.fullmatch(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)", text, re.ASCII):
+        return _day(found[1], found[3], found[4])
+    if found := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", text, re.ASCII):
+        day, month = (found[1], found[3]) if order == "day_first" else (found[3], found[1])
+        return _day(found[4], month, day)
+    words = plain(text).replace("_de_", "_")
+    found = re.fullmatch(r"(\d\d?)_?([a-z]+)_?(\d{4}|\d\d)", words, re.ASCII)
+    if found and found[2] in MONTHS:
+        return _day(found[3], MONTHS[found[2]], found[1])
+    found = re.fullmatch(r"([a-z]+)_(\d\d?)(?:st|nd|rd|th)?_(\d{4})", words, re.ASCII)
+    if found and found[1] in MONTHS:
+        return _day(found[3], MONTHS[found[1]], found[2])
+    return None
+
+
+def _day(year: str, month: str | int, day: str) -> datetime | None:
+    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+    try:
+        found = datetime(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+    return found if found.year in _YEARS else None
+
+
+def _parse_offset(text: str) -> timedelta | None:
+    if found := re.search(r"([-+])(\d\d?):?(\d\d)?$", text):
+        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        return -offset if found[1] == "-" else offset
+    return timedelta() if text else None

@@ -1,0 +1,154 @@
+"""Turns a sheet's text into the types and units of declared columns."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+import sqlalchemy as sa
+
+from rateio.etl.tables import limits
+from rateio.etl.tables.grid import NATIVE_NUMBER
+from rateio.etl.tables.lookups import distinct_cells, lookup_table, parsed, parsed_stamps
+from rateio.etl.tables.matching import Match, match_columns
+from rateio.etl.tables.numbers import NumberForm, decimal_marks, not_a_number, unpivoted
+from rateio.etl.tables.remarks import drop_remarks
+from rateio.etl.tables.sheet import Sheet
+from rateio.etl.tables.stamps import MONTHS, Stamp, parse_clock
+from rateio.etl.tables.words import BLANKS, plain, squeezed
+from rateio.schema.database import DIALECT, identifier, literal
+from rateio.schema.declare import Column
+from rateio.schema.errors import listing
+
+_BOOLEANS = {
+    "true": ("yes", "y", "t", "1", "1.0", "sim", "s", "verdadeiro", "v", "x"),
+    "false": ("no", "n", "f", "0", "0.0", "não", "falso"),
+}
+_PERCENT = {"%": 1.0, "fraction": 0.01, "pu": 0.01}
+
+
+def typed_frame(sheet: Sheet, columns: Sequence[Column]) -> pd.DataFrame:
+    """Return `line` and these columns. A row with an unreadable cell is reported and left out."""
+    query = typed_query(sheet, columns, [column.name for column in columns if column.required])
+    return sheet.source.db.frame(f"{query} order by line")
+
+
+def typed_query(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]) -> str:
+    """As `typed_frame`, but in SQL. Of the columns, the header must have those `needed`."""
+    matches = match_columns(sheet, columns, needed)
+    drop_remarks(sheet)
+    numeric = [match for match in matches if isinstance(match.column.type, sa.Double)]
+    values = {column.name: "null" for column in columns}
+    values |= _numbers(sheet, numeric)
+    conditions = [f"not coalesce(isnan({identifier(m.column.name)}), false)" for m in numeric]
+    joins = []
+    for match in (match for match in matches if match not in numeric):
+        if isinstance(match.column.type, sa.Text) and not match.column.choices:
+            values[match.column.name] = clean_text(match.cell)
+            continue
+        table = _lookup(sheet, match)
+        values[match.column.name] = f"{table}.value"
+        joins.append(f"join {table} on {table}.cell = coalesce({match.cell}, '')")
+    selected = ", ".join(
+        f"({values[c.name]})::{c.type.compile(DIALECT)} as {identifier(c.name)}" for c in columns
+    )
+    filled = ", ".join(clean_text(match.cell) for match in matches) or "null"
+    return f"""
+        from (select line, {selected} from {sheet.cells} {" ".join(joins)}
+              where coalesce({filled}) is not null)
+        where {" and ".join(conditions) or "true"}"""
+
+
+def clean_text(cell: str) -> str:
+    """SQL for an identifier as written, without Excel's `="0012"` or the spaces round it."""
+    text = f"trim({cell}, {literal(BLANKS + NATIVE_NUMBER)})"
+    return rf"""nullif(nfc_normalize(regexp_replace({text}, '^="([^"]*)"$', '\1')), '')"""
+
+
+def report_bad_numbers(sheet: Sheet, form: NumberForm, positions: Sequence[int]) -> None:
+    found = sheet.source.db.rows(
+        f"""select position, count(*),
+                min((line, cell), {limits.PROBLEMS_PER_COLUMN}) as first
+            from {unpivoted(sheet.cells, positions)} where isnan({form.value("cell")})
+            group by position order by first limit {limits.PROBLEMS_PER_COLUMN}"""
+    )
+    remedy = "Correct it, or list it in the hint missing = [...] if it means no value."
+    for position, count, first in found:
+        header = sheet.headers[position]
+        faults = [(line, not_a_number(header, cell, form.decimal)) for line, cell in first]
+        sheet.refuse(faults, remedy, count)
+
+
+def _numbers(sheet: Sheet, matches: Sequence[Match]) -> dict[str, str]:
+    marks = decimal_marks(sheet, [match.position for match in matches])
+    forms: dict[NumberForm, list[int]] = {}
+    values = {}
+    for match in matches:
+        percent = _PERCENT.get(match.column.unit)
+        percent = percent and percent / float(match.factor)
+        form = NumberForm(marks[match.position], sheet.source.hints.missing, percent)
+        forms.setdefault(form, []).append(match.position)
+        scale = f"* {match.factor.numerator}::double / {match.factor.denominator}::double"
+        values[match.column.name] = f"({form.value(match.cell)}) {scale}"
+    for form, positions in forms.items():
+        report_bad_numbers(sheet, form, positions)
+    return values
+
+
+def _lookup(sheet: Sheet, match: Match) -> str:
+    column, header = match.column, sheet.headers[match.position]
+    cells = distinct_cells(sheet, match.position)
+    values: Mapping[str, object]
+    if isinstance(column.type, sa.DateTime | sa.Date):
+        zone = ZoneInfo(sheet.source.timezone) if isinstance(column.type, sa.DateTime) else None
+        stamps = parsed_stamps(sheet, header, cells)
+        values = {cell: _in_utc(s, zone) if zone else s.day for cell, s in stamps.items()}
+    elif column.choices or isinstance(column.type, sa.Boolean):
+        choices = column.choices or _BOOLEANS
+        remedy = f"Write one of: {listing(choices)}."
+        values = parsed(sheet, header, cells, _chooser(choices), "a known value", remedy)
+    else:
+        read = _INTEGER_READERS.get(column.name, parse_integer)
+        remedy = "Write it in digits, without decimals or thousands marks."
+        values = parsed(sheet, header, cells, read, "a whole number", remedy)
+    rows = [("", None), *((cell, str(value)) for cell, value in values.items())]
+    frame = pd.DataFrame(rows, columns=["cell", "value"], dtype=object)
+    return lookup_table(sheet, frame, "cell::text as cell, value::text as value")
+
+
+def _chooser(choices: Mapping[str, tuple[str, ...]]) -> Callable[[str], str | None]:
+    spellings = {
+        squeezed(spelling): value
+        for value, others in choices.items()
+        for spelling in (*others, value)
+    }
+    return lambda cell: spellings.get(squeezed(cell))
+
+
+def parse_integer(cell: str) -> int | None:
+    """Read `12`, `12.0` or `12,00`, but not `12.000`, which may be twelve thousand."""
+    found = re.fullmatch(r"([-+]?\d{1,18})([.,](0{1,2}|0{4,}))?", cell.strip(BLANKS), re.ASCII)
+    return int(found[1]) if found else None
+
+
+def parse_month(cell: str) -> int | None:
+    return MONTHS.get(plain(cell)) or parse_integer(cell)
+
+
+def _parse_hour(cell: str) -> int | None:
+    clock = parse_clock(cell)
+    if clock is None:
+        return parse_integer(cell)
+    hours, rest = divmod(clock, timedelta(hours=1))
+    return None if rest else hours
+
+
+_INTEGER_READERS = {"month": parse_month, "hour": _parse_hour}
+
+
+def _in_utc(stamp: Stamp, zone: ZoneInfo) -> datetime:
+    written = stamp.day + (stamp.clock or timedelta())
+    if stamp.offset is not None:
+        return written - stamp.offset
+    return written.replace(tzinfo=zone).astimezone(UTC).replace(tzinfo=None)
