@@ -2,13 +2,33 @@
 
 from pathlib import Path
 
+from rateio.reports.assembly import assemble
+from rateio.reports.files import drafts_of
+from rateio.reports.html import as_html
+from rateio.reports.language import Voice
+from rateio.reports.pdf import as_pdf
 from rateio.schema.database import Database
 from rateio.schema.findings import Progress
+from rateio.schema.scope import scope_of_run
 from rateio.schema.settings import Language
+
+# The PDF goes first: on Windows a viewer may hold it, and then neither file is replaced.
+_FORMATS = {"report.pdf": as_pdf, "index.html": as_html}
 
 
 def render(
     db: Database, run_id: int, folder: Path, progress: Progress, language: Language | None = None
 ) -> list[Path]:
     """Write `index.html` and `report.pdf` into `folder`, each whole or not at all."""
-    return []
+    say = Voice(language or scope_of_run(db, run_id).cycle.language)
+    report = assemble(db, run_id, say, progress)
+    assets = dict(
+        db.rows("select name, content from meta.run_assets where run_id = $run", run=run_id)
+    )
+    renderers = progress.track(_FORMATS.values(), "Typesetting the report", len(_FORMATS))
+    contents = [rendered(report, say, assets) for rendered in renderers]
+    targets = [folder / name for name in _FORMATS]
+    with drafts_of(targets) as drafts:
+        for draft, content in zip(drafts, contents, strict=True):
+            draft.write_bytes(content)
+    return sorted(targets)

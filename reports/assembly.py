@@ -1,0 +1,70 @@
+"""Gathers a run's report from the database: cover, first page, chapters and annexes."""
+
+import json
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from rateio.reports.document import Block, KeyFigures, Paragraph, Section, Subject
+from rateio.reports.findings import decisive_findings, findings_blocks
+from rateio.reports.front import cover, first_page, signatories
+from rateio.reports.language import Voice
+from rateio.reports.layout import Layout, Printed, with_content
+from rateio.reports.provenance import provenance_blocks
+from rateio.reports.quality import quality_blocks
+from rateio.reports.stored_run import stored_run
+from rateio.schema.database import Database
+from rateio.schema.findings import Progress
+from rateio.schema.scope import scope_of_run, show
+
+
+def job_section(db: Database, run_id: int, job: str, say: Voice) -> Section:
+    """Write a job's section from the run that computed it, which may be an earlier one."""
+    scope = scope_of_run(db, run_id, job)
+    show(db, scope)
+    settings = db.value(
+        "select settings from meta.run_jobs where run_id = $run and job = $job", run=run_id, job=job
+    )
+    origin = stored_run(db, scope.results[job])
+    previous_cycle = origin.previous_cycle if job in scope.previous_results else None
+    subject = Subject(db, say, scope.cycle, json.loads(settings), previous_cycle)
+    section: Section = import_module(f"rateio.reports.sections.{job}").section(subject)
+    return section
+
+
+def assemble(db: Database, run_id: int, say: Voice, progress: Progress) -> Printed:
+    """Return what the templates know as `report`."""
+    run, layout = stored_run(db, run_id), Layout(say)
+    jobs = [job for job in run.jobs if find_spec(f"rateio.reports.sections.{job}")]
+    sections = {
+        job: job_section(db, run_id, job, say)
+        for job in progress.track(jobs, "Drawing the report", len(jobs))
+    }
+    show(db, scope_of_run(db, run_id))
+    chapters = [layout.chapter(job, s.title, _opened(s)) for job, s in sections.items()]
+    warnings = say("Warnings", "Avisos")
+    chapters.append(layout.chapter("findings", warnings, findings_blocks(db, run_id, say)))
+    annexes = {job: (section.title, section.annex) for job, section in sections.items()} | {
+        "quality": (say("Data quality", "Qualidade dos dados"), quality_blocks(db, run, say)),
+        "provenance": (say("Provenance", "Rastreabilidade"), provenance_blocks(db, run, say)),
+    }
+    return cover(run, say) | {
+        "first_page": first_page(run, sections, decisive_findings(db, run_id, say), say),
+        "chapters": chapters,
+        "signatories": signatories(run, say),
+        "annexes": [
+            layout.annex(key, title, blocks)
+            for key, (title, blocks) in annexes.items()
+            if with_content(blocks)
+        ],
+    }
+
+
+def _opened(section: Section) -> Sequence[Block]:
+    """Open a chapter with its conclusions, since the first page has room for only some."""
+    has_figures = any(isinstance(block, KeyFigures) for block in section.blocks)
+    return [
+        Paragraph(" ".join([*section.summary, *section.changes])),
+        KeyFigures(() if has_figures else section.key_figures),
+        *section.blocks,
+    ]

@@ -1,0 +1,85 @@
+"""Turns a table's values into the text of its cells."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rateio.reports.document import Column, Table
+from rateio.reports.language import MISSING, Voice, rounded
+from rateio.reports.rounding import rounded_with_totals
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A table's text. `adjusted` tells that some amount was not rounded to the nearest."""
+
+    rows: list[list[str]]
+    total: list[str]
+    closing: list[list[str]]
+    adjusted: bool
+
+
+def cells_of(table: Table, say: Voice) -> Cells:
+    values = {c.key: _scaled(c, table.rows[c.key].tolist()) for c in table.columns if not c.sum_of}
+    totals: dict[str, Decimal] = {}
+    adjusted = False
+    for parts, row_total in _groups(table):
+        decimals = parts[0].decimals or 0
+        amounts = np.array([list(map(_amount, values[part.key])) for part in parts]).T
+        *body, sums = rounded_with_totals(amounts, decimals)
+        for n, part in enumerate(parts):
+            given = zip(values[part.key], body, strict=True)
+            pairs = [(old, row[n] if _amount(old) else old) for old, row in given]
+            adjusted |= any(_amount(old) and new != rounded(old, decimals) for old, new in pairs)
+            values[part.key], totals[part.key] = [new for _, new in pairs], sums[n]
+        if row_total:
+            values[row_total.key], totals[row_total.key] = [row[-1] for row in body], sums[-1]
+    written = [[_written(c, value, say) for value in values[c.key]] for c in table.columns]
+    total = [_written(c, totals[c.key], say) if c.total else "" for c in table.columns]
+    closing = [
+        [_written(c, *_scaled(c, [row[c.key]]), say) if c.key in row else "" for c in table.columns]
+        for row in table.closing
+    ]
+    return Cells(
+        rows=[list(row) for row in zip(*written, strict=True)],
+        total=[total[0] or "Total", *total[1:]] if any(total) else [],
+        closing=closing,
+        adjusted=adjusted,
+    )
+
+
+def _groups(table: Table) -> list[tuple[list[Column], Column | None]]:
+    """Return the columns that are rounded together, each group with its row total if it has one."""
+    by_key = {column.key: column for column in table.columns}
+    summed = {key for column in table.columns for key in column.sum_of}
+    return [
+        ([by_key[key] for key in column.sum_of], column) if column.sum_of else ([column], None)
+        for column in table.columns
+        if column.sum_of or (column.total and column.key not in summed)
+    ]
+
+
+def _scaled(column: Column, values: list[Any]) -> list[Any]:
+    if column.kind != "percent":
+        return values
+    return [None if pd.isna(share) else float(Decimal(str(share)) * 100) for share in values]
+
+
+def _amount(value: Any) -> float:
+    return 0.0 if pd.isna(value) or abs(value) == np.inf else float(value)
+
+
+def _written(column: Column, value: Any, say: Voice) -> str:
+    if pd.isna(value):
+        return MISSING
+    match column.kind:
+        case "number" | "percent":
+            return say.number(value, column.decimals, signed=column.signed)
+        case "date":
+            return say.date(value)
+        case "time":
+            return say.time(value)
+    return say.yes_no(value) if isinstance(value, bool) else str(value)

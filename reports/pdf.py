@@ -1,0 +1,50 @@
+"""The report as a PDF, typeset by Typst with the fonts that it and Matplotlib bring."""
+
+import re
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import matplotlib as mpl
+import typst
+from markupsafe import Markup
+
+from rateio.reports.assets import PDF_TEMPLATE, stored_logo, stored_templates
+from rateio.reports.language import Voice
+from rateio.reports.layout import Printed
+from rateio.reports.table_fitting import fitted
+from rateio.reports.templating import TEMPLATE_REMEDY, fill
+from rateio.schema.errors import InputError, Problem
+
+_NOT_PLAIN = re.compile(r"[^\w ]|_")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+
+
+def as_pdf(report: Printed, say: Voice, assets: Mapping[str, bytes]) -> bytes:
+    logo, templates = stored_logo(assets), stored_templates(assets)
+    values = {"report": report, "say": say, "logo": logo and logo.file, "fitted": fitted}
+    files = {"main.typ": fill(PDF_TEMPLATE, templates, values, escaped).encode()}
+    files |= {logo.file: logo.content} if logo else {}
+    for part in (*report["chapters"], *report["annexes"]):
+        figures = (block for block in part["blocks"] if block["kind"] == "figure")
+        files |= {f"{figure['anchor']}.svg": figure["svg"].encode() for figure in figures}
+    fonts = typst.Fonts(
+        include_system_fonts=False, font_paths=[Path(mpl.get_data_path(), "fonts", "ttf")]
+    )
+    try:
+        with tempfile.TemporaryDirectory() as empty:  # so that a template can read no other file
+            pdf: bytes = typst.compile(files, root=empty, font_paths=fonts, pdf_tags=False)
+    except typst.TypstError as error:
+        if PDF_TEMPLATE not in templates:
+            raise
+        cause = f"Typst cannot typeset what the template made ({error.message})"
+        raise InputError(Problem(cause, TEMPLATE_REMEDY, PDF_TEMPLATE)) from error
+    return pdf
+
+
+def escaped(value: object) -> Markup:
+    """Spell all punctuation as `\\u{23}`, which is plain text both in markup and inside quotes."""
+    if isinstance(value, Markup):
+        return value
+    text = _CONTROL.sub(" ", str(value))
+    return Markup(_NOT_PLAIN.sub(lambda found: f"\\u{{{ord(found[0]):x}}}", text))

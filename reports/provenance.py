@@ -1,0 +1,131 @@
+"""The annex with all that an auditor needs to repeat the run."""
+
+import json
+from collections.abc import Iterator
+
+import pandas as pd
+
+from rateio.reports import columns
+from rateio.reports.document import Block, Heading, Paragraph, Table
+from rateio.reports.language import Voice
+from rateio.reports.standard_tables import settings_table
+from rateio.reports.stored_run import StoredRun
+from rateio.schema.database import Database
+
+
+def provenance_blocks(db: Database, run: StoredRun, say: Voice) -> list[Block]:
+    return [
+        Paragraph(
+            say(
+                "This report was made from the database alone. The same files, settings, seed and "
+                "versions give the same results.",
+                "Este relatório foi gerado apenas a partir do banco de dados. Os mesmos arquivos, "
+                "parâmetros, semente e versões reproduzem os mesmos resultados.",
+            )
+        ),
+        Heading(say("Run and files", "Execução e arquivos")),
+        _run(db, run, say),
+        _files(db, run.run_id, say),
+        Heading(say("Audits", "Verificações")),
+        _audits(db, run.run_id, say),
+        Heading(say("Settings", "Parâmetros")),
+        _settings(db, run, say),
+    ]
+
+
+def _run(db: Database, run: StoredRun, say: Voice) -> Table:
+    reused = db.rows(
+        """select job, result_run_id from meta.run_jobs
+           where run_id = $run and result_run_id != run_id order by job""",
+        run=run.run_id,
+    )
+    word = say("run", "execução")
+    facts = {
+        say("Cycle", "Ciclo"): run.cycle.name,
+        say("Run", "Execução"): str(run.run_id),
+        say("Started", "Início"): f"{say.time(run.started_at)} ({run.cycle.timezone})",
+        say("Published", "Publicação"): run.published_at and say.time(run.published_at),
+        say("Previous cycle", "Ciclo anterior"): run.previous_cycle
+        and f"{run.previous_cycle} ({word} {run.previous_run_id})",
+        say("Results reused", "Resultados reaproveitados"): [
+            f"{job} ({word} {origin})" for job, origin in reused
+        ]
+        or None,
+        say("Seed of the random draws", "Semente dos sorteios"): str(run.cycle.seed),
+        say("Versions", "Versões"): [f"{name} {number}" for name, number in run.versions.items()],
+    }
+    return settings_table(say, facts, say("The run", "Identificação da execução"))
+
+
+def _files(db: Database, run_id: int, say: Voice) -> Table:
+    """List the files behind every result, those of the runs whose results were reused included."""
+    rows = db.frame(
+        """select file, size_bytes, sha256
+           from meta.run_sources join meta.source_files using (source_id)
+           where run_id = $run
+              or run_id in (select result_run_id from meta.run_jobs where run_id = $run)
+           group by all order by max(run_id) desc, min(position), file""",
+        run=run_id,
+    )
+    return Table(
+        say("Input files", "Arquivos de entrada"),
+        rows,
+        [
+            columns.text("file", say("File", "Arquivo")),
+            columns.number("size_bytes", say("Size", "Tamanho"), "bytes"),
+            columns.code("sha256", "SHA-256"),
+        ],
+    )
+
+
+def _audits(db: Database, run_id: int, say: Voice) -> Table:
+    rows = db.frame(
+        f"""select audits.job, {say("audit", "audit_pt")} as claim, bad_rows = 0 as holds
+            from meta.run_jobs jobs
+            join meta.audits on audits.run_id = jobs.result_run_id and audits.job = jobs.job
+            where jobs.run_id = $run order by jobs.rowid, audits.rowid""",
+        run=run_id,
+    )
+    return Table(
+        say(
+            "Audits made before the results were saved",
+            "Verificações feitas antes de gravar os resultados",
+        ),
+        rows,
+        [
+            columns.code("job", say("Job", "Cálculo")),
+            columns.text("claim", say("Condition", "Condição")),
+            columns.text("holds", say("Holds", "Atendida")),
+        ],
+    )
+
+
+def _settings(db: Database, run: StoredRun, say: Voice) -> Table:
+    jobs = db.rows(
+        "select job, settings from meta.run_jobs where run_id = $run order by rowid", run=run.run_id
+    )
+    sections = run.settings | {job: json.loads(settings) for job, settings in jobs}
+    rows = [row for name in sections if name != "report" for row in _flat(name, sections[name])]
+    return Table(
+        say("Every setting, defaults included", "Todos os parâmetros, inclusive os valores padrão"),
+        pd.DataFrame(rows, columns=["key", "value"]),
+        [columns.code("key", say("Key", "Chave")), columns.code("value", say("Value", "Valor"))],
+        say(
+            "Keys and values are spelt as in the cycle file.",
+            "Chaves e valores estão grafados como no arquivo do ciclo.",
+        ),
+    )
+
+
+def _flat(key: str, value: object) -> Iterator[tuple[str, str]]:
+    match value:
+        case dict():
+            for name, inner in value.items():
+                yield from _flat(f"{key}.{name}", inner)
+        case [dict() as only]:
+            yield from _flat(key, only)
+        case [dict(), *_]:
+            for number, inner in enumerate(value, 1):
+                yield from _flat(f"{key}[{number}]", inner)
+        case _ if value is not None:
+            yield key, json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,130 @@
+#let ink = rgb("#1c2733")
+#let grey = rgb("#5b6773")
+#let rule = rgb("#dfe4e9")
+#let wash = rgb("#f3f6f9")
+
+// Lets a long name or hash break, where it would otherwise run off the page.
+#let breaking(body, longest: 40) = {
+  show regex("\S{" + str(longest) + ",}"): word => word.text.clusters().map(box).join()
+  body
+}
+
+#let house-style(body) = {
+  set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, fill: ink, hyphenate: false)
+  set par(justify: true, leading: 0.6em, spacing: 0.95em)
+  set list(indent: 0.6em, spacing: 0.8em)
+  show heading: set par(justify: false)
+  show heading.where(level: 1): it => block(
+    width: 100%, above: 2em, below: 1.1em, inset: (bottom: 7pt), sticky: true,
+    stroke: (bottom: 1pt + accent), text(16pt, fill: accent, it.body),
+  )
+  show heading.where(level: 2): it => block(
+    above: 1.5em, below: 0.75em, sticky: true, text(12pt, fill: accent, it.body),
+  )
+  show outline.entry.where(level: 1): set block(above: 0.9em)
+  show outline.entry.where(level: 1): set text(weight: "bold")
+  set outline.entry(fill: text(fill: grey, weight: "regular", repeat(gap: 0.3em)[.]))
+  body
+}
+
+#let numbered(level, label, title) = heading(level: level, label + "\u{2002}" + title)
+
+#let small-print(body) = block(above: 0.7em, text(8.5pt, fill: grey, breaking(body)))
+
+#let notice(body) = block(
+  width: 100%, inset: (x: 9pt, y: 6.5pt), spacing: 0.7em, fill: rgb("#fdf6e7"), breakable: false,
+  stroke: (left: 2pt + rgb("#e69f00")), text(9.5pt, breaking(body)),
+)
+
+#let key-figures(..figures) = block(spacing: 1.2em, breakable: false, {
+  set par(justify: false, leading: 0.45em)
+  let across = if figures.pos().len() in (2, 4) { 2 } else { 3 }
+  for row in figures.pos().chunks(across) {
+    block(spacing: 5pt, grid(
+      columns: (1fr,) * across, column-gutter: 5pt, fill: (x, _) => if x < row.len() { wash },
+      inset: (_, y) => (x: 9pt, top: if y == 0 { 8pt } else { 6pt }, bottom: if y == 2 { 8pt } else { 0pt }),
+      ..for (line, look) in (
+        (size: 9pt, fill: grey), (size: 15pt, fill: accent, weight: "bold"), (size: 8.5pt, fill: grey),
+      ).enumerate() {
+        row.map(figure => text(..look, breaking(figure.at(line), longest: 24))) + (none,) * (across - row.len())
+      },
+    ))
+  }
+})
+
+#let caption(kind, label, title) = block(below: 0.7em, sticky: true, {
+  set par(justify: false)
+  [#metadata((kind: kind, label: label, title: title))<caption>]
+  text(9.5pt, text(fill: accent, weight: "bold", label) + "\u{2002}" + breaking(title))
+})
+
+#let list-of(kind, title) = context {
+  let found = query(<caption>).filter(entry => entry.value.kind == kind)
+  if found.len() > 0 {
+    heading(level: 2, outlined: false, title)
+    set text(9.5pt)
+    set par(justify: false)
+    grid(columns: (auto, 1fr, auto), column-gutter: 0.8em, row-gutter: 0.6em, align: (left, left, right + bottom),
+      ..for entry in found {
+        let cells = (entry.value.label, entry.value.title, str(entry.location().page()))
+        cells.map(cell => link(entry.location(), cell))
+      },
+    )
+  }
+}
+
+#let chart(label, title, file, note) = block(spacing: 1.5em, breakable: false, width: 100%, {
+  caption("figure", label, title)
+  align(center, image(file, width: 96%))
+  if note != "" { small-print(note) }
+})
+
+// Each of `fields` is (title, unit, kind, width, wraps). `rows` and `closing` are arrays of cells.
+#let data-table(label, title, note, fields, rows, total, closing, size: 9pt, long: false, page-columns: 1) = {
+  let styled(cells) = cells.zip(fields).map(((cell, field)) => {
+    let shown = if field.wraps { breaking(cell, longest: int(field.width / size * 1.7)) } else { cell }
+    if field.kind == "code" { text(0.82em, font: "DejaVu Sans Mono", shown) } else { shown }
+  })
+  let head(field) = {
+    text(weight: "bold", fill: accent, field.title)
+    if fields.any(other => other.unit != "") { linebreak() + text(0.85em, fill: grey, field.unit + "\u{a0}") }
+  }
+  let body = {
+    set text(size)
+    set par(justify: false, leading: 0.45em)
+    table(
+      columns: fields.map(field => field.width),
+      align: fields.map(field => if field.kind == "number" { right } else { left }),
+      inset: (x: 0.4em, y: if long { 0.3em } else { 0.45em }),
+      stroke: none,
+      fill: (_, y) => if y > 0 and y <= rows.len() and calc.even(y) { wash },
+      table.header(
+        table.hline(stroke: 0.8pt + accent),
+        ..fields.map(field => table.cell(align: bottom, inset: (y: 0.5em), head(field))),
+        table.hline(stroke: 0.4pt + accent),
+      ),
+      ..rows.map(styled).flatten(),
+      ..if total.len() > 0 { (table.hline(stroke: 0.4pt + accent), ..total.map(strong)) },
+      ..closing.flatten(),
+      table.hline(stroke: 0.8pt + accent),
+    )
+  }
+  set table.cell(breakable: false)
+  block(spacing: 1.5em, breakable: rows.len() > 12 or fields.any(field => field.wraps), {
+    caption("table", label, title)
+    if note != "" and long { block(sticky: true, below: 0.7em, small-print(note)) }
+    if page-columns > 1 { columns(page-columns, gutter: 14pt, body) } else { body }
+    if note != "" and not long { small-print(note) }
+  })
+}
+
+#let signatures(..people) = block(above: 1em, breakable: false, width: 100%, {
+  set align(center)
+  set par(justify: false)
+  for (name, role) in people.pos() {
+    box(width: 48%, inset: (x: 14pt, top: 46pt), {
+      line(length: 100%, stroke: 0.5pt + ink)
+      block(above: 5pt, height: 24pt, (if name != "" { strong(name) + linebreak() }) + text(9.5pt, fill: grey, role))
+    })
+  }
+})
