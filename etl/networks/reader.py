@@ -56,14 +56,12 @@ def _read_network(source: Source[NetworkHints], log: Log) -> Network:
     lines, source.details["encoding"] = text.lines, text.encoding
     if source.path.suffix.lower() == ".m" or any(line.startswith("mpc.") for line in lines):
         case = read_case(lines, log)
-        source.details |= {"format": "MATPOWER", "base": f"{case.base_mva:g} MVA"}
+        source.details.update(format="MATPOWER", base=f"{case.base_mva:g} MVA")
         return matpower.network_of(case, log)
     pwf = read_pwf(lines, log)
-    source.details |= {
-        "format": "ANAREDE, old layout" if pwf.old_layout else "ANAREDE",
-        "base": f"{pwf.base_mva:g} MVA",
-        "buses off": str(len(pwf.buses_off)),
-    }
+    layout = "ANAREDE, old layout" if pwf.old_layout else "ANAREDE"
+    source.details.update(format=layout, base=f"{pwf.base_mva:g} MVA")
+    source.details["buses off"] = str(len(pwf.buses_off))
     return anarede.network_of(pwf, log)
 
 

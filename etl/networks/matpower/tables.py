@@ -16,7 +16,8 @@ COLUMNS = {
     "bus": "bus_i bus_type pd qd gs bs bus_area vm va base_kv",
     "gen": "gen_bus pg qg qmax qmin vg mbase gen_status pmax pmin",
     "branch": "f_bus t_bus br_r br_x br_b rate_a rate_b rate_c tap shift br_status",
-    "dcline": "f_bus t_bus br_status pf pt qf qt vf vt pmin pmax qminf qmaxf qmint qmaxt loss0 loss1",
+    "dcline": "f_bus t_bus br_status pf pt qf qt vf vt pmin pmax "
+    "qminf qmaxf qmint qmaxt loss0 loss1",
     "gencost": "model startup shutdown ncost",
 }
 _PLAIN_ROW = re.compile(r"[0-9eE+\-.\s]*", re.ASCII)
