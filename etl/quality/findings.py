@@ -1,0 +1,125 @@
+"""Tells the analyst of the flags: one finding for each series, rule and treatment."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from babel.numbers import format_decimal
+
+from rateio.schema.database import Database
+from rateio.schema.findings import Finding
+
+_MOST_SERIES = 10
+_EXAMPLES = 3
+_Row = Mapping[str, Any]
+
+# A flag is decisive if the series' peak depends on how it was treated.
+_GROUPS = f"""
+    with flags as (
+        select flags.*, peak,
+            if(rule in ('spike', 'high', 'clock_change', 'duplicate'),
+               abs(most_reported), intervals) as weight,
+            not flags.overruled and rule not in ('superseded', 'sentinel', 'gap') and case treatment
+                when 'dropped' then most_reported > peak
+                when 'kept' then rule in ('spike', 'high') and most_reported >= peak
+                end as sets_peak
+        from input.quality_flags flags
+        join input.quality_summary using (source_id, input, series) where source_id = $source),
+    groups as (
+        select input, series, rule, treatment, overruled, any_value(unit) as unit,
+            min(reason) as reason, min(reason_pt) as reason_pt, any_value(peak) as peak,
+            sum(intervals) as intervals, count(*) as runs,
+            coalesce(bool_or(sets_peak), false) as decisive,
+            arg_min({{first: first_local_time, last: last_local_time, value: most_reported,
+                     file: file, line: line}},
+                    (-coalesce(weight, 0), first_time, reported_source_id), {_EXAMPLES}) as examples
+        from flags group by all)
+    select *, row_number() over (kind order by decisive desc, intervals desc, series) as place,
+        count(*) over kind - {_MOST_SERIES} as other_series
+    from groups window kind as (partition by input, rule, treatment, overruled)
+    qualify place <= {_MOST_SERIES}
+    order by decisive desc, input desc, series, rule, treatment, overruled"""
+_EMPTY = f"""
+    select input, series from input.quality_summary where source_id = $source and usable = 0
+    order by all limit {_MOST_SERIES}"""
+
+_SERIES = {"readings": ("Meter", "Medidor"), "generation": ("Profile", "Perfil")}
+_TREATMENTS = {
+    "kept": ("Intervals used as reported", "Intervalos usados como informados"),
+    "dropped": ("Intervals left out", "Intervalos desconsiderados"),
+    "corrected": ("Intervals corrected", "Intervalos corrigidos"),
+    "merged": ("Intervals counted once", "Intervalos contados uma só vez"),
+    "missing": ("Intervals missing", "Intervalos ausentes"),
+}
+_ENGLISH, _PORTUGUESE = 0, 1
+_LOCALES = ("en", "pt_BR")
+_STAMPS = ("%Y-%m-%d %H:%M", "%d/%m/%Y %H:%M")
+_SPANS = ("{} to {}", "{} a {}")
+_BY_USER = (" by the user's ruling", " por decisão do usuário")
+_PEAK_CHANGED = (
+    "Without them the peak is {}; inputs.quality_overrules can keep them.",
+    "Sem eles, o pico é {}; inputs.quality_overrules permite mantê-los.",
+)
+_PEAK_SET = (
+    "They set the peak of {}; inputs.quality_overrules can drop them.",
+    "Eles determinam o pico de {}; inputs.quality_overrules permite descartá-los.",
+)
+_OTHER_SERIES = (
+    "Other series with this flag, listed in quality_flags: {}.",
+    "Outras séries com esta marcação, listadas em quality_flags: {}.",
+)
+
+
+def findings_of(db: Database, source_id: int) -> list[Finding]:
+    empty = [
+        Finding(
+            f'{_SERIES[table][_ENGLISH]} "{name}" has no usable value.',
+            f'{_SERIES[table][_PORTUGUESE]} "{name}" não tem nenhum valor utilizável.',
+        )
+        for table, name in db.rows(_EMPTY, source=source_id)
+    ]
+    return empty + [_finding(group) for group in db.records(_GROUPS, source=source_id)]
+
+
+def _finding(group: _Row) -> Finding:
+    routine = group["overruled"] or group["rule"] == "superseded" or group["treatment"] == "merged"
+    return Finding(
+        _message(group, _ENGLISH),
+        _message(group, _PORTUGUESE),
+        "info" if routine else "warning",
+        group["decisive"],
+        group["examples"][0]["file"],
+        group["examples"][0]["line"],
+    )
+
+
+def _message(group: _Row, language: int) -> str:
+    reason = (group["reason"], group["reason_pt"])[language]
+    treatment = _TREATMENTS[group["treatment"]][language]
+    treatment += _BY_USER[language] if group["overruled"] else ""
+    examples = "; ".join(_example(run, group, language) for run in group["examples"])
+    rest = "; …" if group["runs"] > _EXAMPLES else ""
+    sentences = [
+        f'{_SERIES[group["input"]][language]} "{group["series"]}": {reason}.',
+        f"{treatment}: {_number(group['intervals'], language)} ({examples}{rest}).",
+    ]
+    if group["decisive"]:
+        peak = f"{_number(group['peak'], language)} {group['unit']}"
+        template = _PEAK_CHANGED if group["treatment"] == "dropped" else _PEAK_SET
+        sentences.append(template[language].format(peak))
+    if group["place"] == _MOST_SERIES and group["other_series"]:
+        sentences.append(_OTHER_SERIES[language].format(_number(group["other_series"], language)))
+    return " ".join(sentences)
+
+
+def _example(run: _Row, group: _Row, language: int) -> str:
+    first, last = (run[end].strftime(_STAMPS[language]) for end in ("first", "last"))
+    when = first if first == last else _SPANS[language].format(first, last)
+    if run["value"] is None or group["rule"] in ("zero", "superseded"):
+        return when
+    return f"{when}, {_number(run['value'], language)} {group['unit']}"
+
+
+def _number(value: float, language: int) -> str:
+    if abs(value) >= 1e15:
+        return f"{value:.0e}"
+    return format_decimal(value, "#,##0.#" if abs(value) >= 100 else "0.###", _LOCALES[language])

@@ -1,0 +1,132 @@
+"""The rules that judge readings by their values.
+
+Each takes one series in order of time. A pattern that recurs, such as a pump that stops each night,
+is the series' nature and no fault, and a value is never dropped for being merely high.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rateio.etl.quality.readings import Readings
+from rateio.etl.quality.runs import Integers, Mask, Values, mask_of, neighbours, runs_of
+
+_HOUR, _DAY = 3600, 86400
+_LONG_SECONDS = 3 * _DAY
+_HABIT_RUNS, _HABIT_RUNS_PER_DAY = 5, 0.1
+_FEWEST_STUCK_READINGS = 4
+_NEAR_CAPACITY = 0.95
+_FIT_FACTOR = 1.25
+_HIGH_FACTOR, _LEAP_FACTOR, _ABSURD_FACTOR = 1.5, 2, 100
+_FEWEST_FOR_A_USUAL_PEAK = 12
+
+
+@dataclass(frozen=True)
+class Found:
+    """The readings that a rule flags: those to leave out, and those to use all the same."""
+
+    dropped: Mask | None = None
+    kept: Mask | None = None
+
+
+def sentinels(rows: Readings, codes: Sequence[float]) -> Found:
+    """A code may have been converted with its file, from kW, kWh or MWh to MW."""
+    values, step = rows.value, np.median(rows.seconds[:: len(rows) // 100 + 1])
+    scales = {0.001, 0.001 * _HOUR / step, _HOUR / step} - {1}
+    known = np.array([code * scale for scale in (1, *scales) for code in codes])
+    known = known[(known >= values.min() - 1e-9) & (known <= values.max() + 1e-9)]
+    matches = {code: np.abs(values - code) <= 1e-9 for code in known}
+    matches = {code: mask for code, mask in matches.items() if mask.any()}
+    if not matches:
+        return Found()
+    others = values[~np.any(list(matches.values()), axis=0)]
+    dropped = np.zeros(len(rows), bool)
+    for code, mask in matches.items():
+        if code in codes:
+            starts, ends = runs_of(mask)
+            odd = (ends - starts > 2) | ~_fits(code, *neighbours(values, starts, ends))
+            dropped |= mask_of(starts[odd], ends[odd], len(rows))
+        elif len(others) and not _fits(code, others.min(), others.max()):
+            dropped |= mask
+    return Found(dropped)
+
+
+def _fits(value: float, one: Values | float, other: Values | float) -> Mask:
+    low, high = np.fmin(one, other), np.fmax(one, other)
+    margin = _FIT_FACTOR - 1
+    return np.asarray((value >= low - margin * abs(low)) & (value <= high + margin * abs(high)))
+
+
+def zeros(rows: Readings, *, is_generation: bool) -> Found:
+    if (rows.value != 0).all():
+        return Found()
+    return _unless_habitual(rows, *runs_of(rows.value == 0), habitual=is_generation)
+
+
+def stuck(rows: Readings, hours: float, *, is_generation: bool) -> Found:
+    """The first reading of a run may be real, so only its repeats are flagged."""
+    values = rows.value
+    firsts, lasts = runs_of(values[1:] == values[:-1])
+    count = lasts - firsts + 1
+    long = (count >= _FEWEST_STUCK_READINGS) & (count * rows.seconds[firsts] >= hours * _HOUR)
+    long &= values[firsts] != 0
+    if is_generation:
+        long &= values[firsts] < _NEAR_CAPACITY * _usual_peaks(rows)[1]
+    if not long.any():
+        return Found()
+    return _unless_habitual(rows, firsts[long] + 1, lasts[long] + 1, habitual=False)
+
+
+def _unless_habitual(rows: Readings, starts: Integers, ends: Integers, *, habitual: bool) -> Found:
+    """Drop the runs. If they are the series' habit, keep them all and flag only the long ones."""
+    days = rows.seconds.sum() / _DAY
+    recurring = len(starts) >= max(_HABIT_RUNS, _HABIT_RUNS_PER_DAY * days)
+    if not (habitual or recurring or 2 * (ends - starts).sum() >= len(rows)):
+        return Found(dropped=mask_of(starts, ends, len(rows)))
+    long = (ends - starts) * rows.seconds[starts] >= _LONG_SECONDS
+    return Found(kept=mask_of(starts[long], ends[long], len(rows)))
+
+
+def spikes(rows: Readings, factor: float) -> Found:
+    """Drop what is absurd however long it lasts, and what leaps up for an hour or two readings."""
+    size = np.abs(rows.value)
+    typical_peak, usual_peak = _usual_peaks(rows)
+    dropped = size > _ABSURD_FACTOR * typical_peak
+    if len(rows) >= _FEWEST_FOR_A_USUAL_PEAK and size.max() > factor * usual_peak:
+        starts, ends = _leaps(size, factor * usual_peak, min(factor, _LEAP_FACTOR))
+        brief = (ends - starts <= 2) | ((ends - starts) * rows.seconds[starts] <= _HOUR)
+        dropped |= mask_of(starts[brief], ends[brief], len(rows))
+    return Found(dropped)
+
+
+def highs(rows: Readings) -> Found:
+    """Flag an abrupt rise, such as a transfer of load, for the analyst to judge."""
+    size, level = np.abs(rows.value), _HIGH_FACTOR * _usual_peaks(rows)[1]
+    if len(rows) < _FEWEST_FOR_A_USUAL_PEAK or size.max() <= level:
+        return Found()
+    return Found(kept=mask_of(*_leaps(size, level, _HIGH_FACTOR), len(rows)))
+
+
+def _leaps(size: Values, level: float, factor: float) -> tuple[Integers, Integers]:
+    """Return the runs above `level` that begin and end `factor` times above their neighbours."""
+    starts, ends = runs_of(size > level)
+    before, after = np.nan_to_num(neighbours(size, starts, ends))
+    abrupt = (size[starts] / factor >= before) & (size[ends - 1] / factor >= after)
+    return starts[abrupt], ends[abrupt]
+
+
+def _usual_peaks(rows: Readings) -> tuple[float, float]:
+    """Return the median and the upper quartile of the daily peaks, leaving out idle days.
+
+    A series of under four days has too few, and its readings stand in for them.
+    """
+    per_day = max(_DAY // int(rows.seconds[len(rows) // 2]), 1)
+    peaks = np.abs(rows.value)
+    if len(rows) >= 4 * per_day:
+        peaks = np.maximum.reduceat(peaks, np.arange(0, len(rows), per_day))
+    peaks = np.sort(peaks[peaks > 0])
+    if len(peaks) == 0:
+        return 0.0, 0.0
+    last = len(peaks) - 1
+    return float(peaks[last // 2]), float(peaks[3 * last // 4])
