@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from rateio.etl.tables.grid import NATIVE_NUMBER, Row
-from rateio.etl.tables.units import split_unit
+from rateio.etl.tables.units import parse_unit, split_unit
 from rateio.etl.tables.words import squeezed
 from rateio.schema.declare import Column
 
 _FIGURES = re.compile(rf"{NATIVE_NUMBER}?[-+]?[.,]?\d[-+\d.,:/ TZeE]*")
+_ACTIVE = ("p", "ativa", "demanda", "potencia", "potenciaativa", "energia", "energiaativa")
 
 
 class Vocabulary:
@@ -49,6 +51,51 @@ def header_row(head: Sequence[Row], known: Vocabulary) -> Row:
         return max(above, key=lambda row: (_filled(row), row.line))
     [(usual, _)] = Counter(map(_filled, head)).most_common(1)
     return next(row for row in head if _filled(row) >= usual)
+
+
+def joined_header(head: list[Row], header: Row) -> tuple[list[str], list[Row], list[Row]]:
+    """Return the headers, the rows above them and the rows below.
+
+    A row of names over a row of units is one header: `TR1` over `MWh` gives `TR1 (MWh)`.
+    """
+    at = head.index(header)
+    if at + 1 < len(head) and _units_under(header, head[at + 1]):
+        return _joined(header, head[at + 1]), head[:at], head[at + 2 :]
+    units = [cell for cell in header.cells if _unit_in(cell)]
+    if at and len(set(units)) < len(units) and _units_under(head[at - 1], header):
+        return _joined(head[at - 1], header), head[: at - 1], head[at + 1 :]
+    return [cell.removeprefix(NATIVE_NUMBER) for cell in header.cells], head[:at], head[at + 1 :]
+
+
+def _unit_in(cell: str) -> bool:
+    return parse_unit(split_unit(cell)[1]) is not None
+
+
+def _units_under(names: Row, units: Row) -> bool:
+    corner = units.cells[0].lower()
+    open_corner = corner in ("", "-", names.cells[0].lower()) or corner.startswith(("dd", "(", "["))
+    return (
+        (open_corner or not names.cells[0])
+        and any(map(_unit_in, units.cells))
+        and not any(map(is_figure, units.cells))
+    )
+
+
+def _joined(names: Row, units: Row) -> list[str]:
+    headers, block = [], ""
+    for name, under in zip_longest(names.cells, units.cells, fillvalue=""):
+        block = name.removeprefix(NATIVE_NUMBER) or block
+        stem, unit = split_unit(under)
+        if not under or not block:
+            headers.append(name or under)
+        elif _unit_in(under):
+            bare = not stem or squeezed(stem) in _ACTIVE
+            headers.append(
+                f"{block} ({unit if stem else under.strip('()[]')})" if bare else f"{block} {under}"
+            )
+        else:
+            headers.append(block if under in ("-", name) else f"{block} ({under.strip('()[]')})")
+    return headers
 
 
 def _is_data(row: Row, candidates: Sequence[Row]) -> bool:

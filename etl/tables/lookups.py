@@ -73,9 +73,9 @@ def parsed_stamps(
     return parsed(sheet, header, cells, lambda cell: parse_stamp(cell, order), kind, remedy)
 
 
-def lookup_table(sheet: Sheet, frame: pd.DataFrame, columns: str = "*") -> str:
-    """Put a frame into a temporary table that lasts as long as the sheet, and return its name."""
+def lookup_table(sheet: Sheet, query: str, /, **frames: pd.DataFrame) -> str:
+    """Keep a query's answer in a table that lasts as long as the sheet, and return its name."""
     name = f"lookup_{id(sheet)}_{len(sheet.lookups)}"
     sheet.lookups.append(name)
-    sheet.source.db.execute(f"create temp table {name} as select {columns} from new", new=frame)
+    sheet.source.db.execute(f"create temp table {name} as {query}", **frames)
     return name

@@ -1,7 +1,7 @@
 """Finds each declared column among a sheet's headers, and the factor from the header's unit."""
 
 import difflib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -32,23 +32,23 @@ def match_columns(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]
     """Return the columns that the sheet has, or raise all that is wrong with its header."""
     hints = sheet.source.hints
     units = hints.units if isinstance(hints, TableHints) else {}
-    problems = unknown_hints(sheet, [*hints.columns, *units], columns)
-    positions = find_columns(sheet, columns, problems)
+    problems = _unknown_hints(sheet, units, columns)
+    positions = _find_columns(sheet, columns, problems)
     matches = []
     for column in columns:
         if column.name in positions:
             position = positions[column.name]
             factor = _factor(sheet, column, position, units.get(column.name), problems)
             matches.append(Match(column, position, factor))
-        elif column.name in needed and column.name not in hints.columns:
-            problems.append(missing_column(sheet, column.name, positions))
+        elif column.name in needed:
+            problems.append(missing_column(sheet, column.name, positions.values()))
     if problems:
         raise InputError(*problems)
     _note_other_headers(sheet, columns, positions)
     return matches
 
 
-def unknown_hints(sheet: Sheet, names: Sequence[str], columns: Sequence[Column]) -> list[Problem]:
+def _unknown_hints(sheet: Sheet, names: Iterable[str], columns: Sequence[Column]) -> list[Problem]:
     known = [column.name for column in columns]
     return [
         Problem(
@@ -62,11 +62,10 @@ def unknown_hints(sheet: Sheet, names: Sequence[str], columns: Sequence[Column])
     ]
 
 
-def find_columns(
-    sheet: Sheet, columns: Sequence[Column], problems: list[Problem]
-) -> dict[str, int]:
-    """Place columns by the hint, then by name, then by alias, then by either in another unit."""
+def hinted_positions(sheet: Sheet, columns: Sequence[Column]) -> dict[str, int]:
+    """Place the columns that the `columns` hint names."""
     hinted = sheet.source.hints.columns
+    problems = _unknown_hints(sheet, hinted, columns)
     positions: dict[str, int] = {}
     for column in (column for column in columns if column.name in hinted):
         header = hinted[column.name]
@@ -77,17 +76,27 @@ def find_columns(
             cause = f'there is no header "{header}"{nearest(header, sheet.headers)}'
             remedy = f"Set columns.{column.name} to one of: {_headers(sheet)}."
             problems.append(sheet.problem(cause, remedy))
+    if problems:
+        raise InputError(*problems)
+    return positions
+
+
+def _find_columns(
+    sheet: Sheet, columns: Sequence[Column], problems: list[Problem]
+) -> dict[str, int]:
+    """Place columns by the hint, then by name, then by alias, then by either in another unit."""
+    positions = hinted_positions(sheet, columns)
     for search in (_by_name, _by_alias, _in_a_convertible_unit, _in_any_unit):
         for column in columns:
-            if column.name not in positions and column.name not in hinted:
+            if column.name not in positions:
                 found = [n for n in search(sheet, column) if n not in positions.values()]
                 if found:
                     positions[column.name] = _only(sheet, column, found, problems)
     return positions
 
 
-def missing_column(sheet: Sheet, name: str, positions: Mapping[str, int]) -> Problem:
-    free = [h for n, h in enumerate(sheet.headers) if h and n not in positions.values()]
+def missing_column(sheet: Sheet, name: str, taken: Collection[int | None]) -> Problem:
+    free = [h for n, h in enumerate(sheet.headers) if h and n not in taken]
     cause = f'there is no column "{name}"{nearest(name, free)} among {_headers(sheet)}'
     remedy = f'Add it, or name its header with the hint columns = {{ {name} = "..." }}.'
     return sheet.problem(cause, remedy)

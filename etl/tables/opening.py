@@ -13,8 +13,8 @@ from rateio.etl.source import Source
 from rateio.etl.tables import limits
 from rateio.etl.tables.archives import File, kind_of, unpacked
 from rateio.etl.tables.delimited import delimited_grid
-from rateio.etl.tables.grid import NATIVE_NUMBER, Grid, Row
-from rateio.etl.tables.headers import Vocabulary, header_row
+from rateio.etl.tables.grid import Grid, Row
+from rateio.etl.tables.headers import Vocabulary, header_row, joined_header
 from rateio.etl.tables.hints import FileHints
 from rateio.etl.tables.parquet import parquet_grid
 from rateio.etl.tables.sheet import Sheet
@@ -127,13 +127,11 @@ def _header(grid: Grid, known: Vocabulary, line: int | None) -> Row:
 @contextmanager
 def _opened(source: Source[FileHints], grid: Grid, known: Vocabulary) -> Iterator[Sheet]:
     header = _header(grid, known, source.hints.header_line)
-    at = grid.head.index(header)
-    # The second row of a header may be the longer, where the first ends in merged cells.
-    width = len(header.cells)
+    headers, titles, first_rows = joined_header(grid.head, header)
+    header = grid.head[-len(first_rows) - 1]
+    width = len(headers)
     limits.enforce("columns", width, limits.COLUMNS, grid.name, header.line)
     table = f"cells_{next(_NUMBERS)}"
-    headers = [cell.removeprefix(NATIVE_NUMBER) for cell in header.cells]
-    titles, first_rows = grid.head[:at], grid.head[at + 1 :]
     sheet = Sheet(
         source,
         grid.name,

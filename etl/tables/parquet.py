@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import duckdb
 
+from rateio.etl.tables import limits
 from rateio.etl.tables.archives import File
 from rateio.etl.tables.bulk import exact_path
 from rateio.etl.tables.grid import NATIVE_NUMBER, Grid, Row
@@ -18,18 +19,21 @@ def parquet_grid(db: Database, file: File) -> Grid:
     with _refusing_damage(file):
         columns = db.rows(f"describe from {content}")
 
-    def stage(table: str, header: Row, width: int) -> None:
-        cells = [
-            _as_text(f"#{n + 1}", kind) + f" as c{n}" for n, (_, kind, *_) in enumerate(columns)
-        ]
-        with _refusing_damage(file):
-            db.execute(
-                f"""create temp view {table} as
-                    select file_row_number + 2 as line, {", ".join(cells)} from {content}"""
-            )
-            db.execute(f"select max(hash(columns(*))) from {content}")  # finds damage now
+        cells = ", ".join(
+            f"{_as_text(f'#{n + 1}', kind)} as c{n}" for n, (_, kind, *_) in enumerate(columns)
+        )
+        db.execute(f"select max(hash(columns(*))) from {content}")  # finds any damage now
+        first = db.rows(f"select {cells} from {content} limit {limits.HEADER_SEARCH_ROWS}")
 
-    return Grid(file.name, file.member, [Row(1, [name for name, *_ in columns])], {}, stage)
+    def stage(table: str, header: Row, width: int) -> None:
+        db.execute(
+            f"""create temp view {table} as select file_row_number + 2 as line, {cells}
+                from {content} where file_row_number + 2 > {header.line}"""
+        )
+
+    rows = [[name for name, *_ in columns], *([cell or "" for cell in row] for row in first)]
+    head = [Row(line, row) for line, row in enumerate(rows, 1) if any(row)]
+    return Grid(file.name, file.member, head, {}, stage)
 
 
 def _as_text(column: str, kind: str) -> str:

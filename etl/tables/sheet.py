@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Literal
 
 from rateio.etl.source import Source
 from rateio.etl.tables import limits
@@ -39,6 +40,12 @@ class Sheet:
         wanted = set(map(squeezed, names)) - {""}
         return [n for n, header in enumerate(self.headers) if squeezed(header) in wanted]
 
+    def first_cells(self, position: int) -> list[str]:
+        """Return what the first rows have in a column."""
+        return [
+            cell for row in self.first_rows for cell in row.cells[position : position + 1] if cell
+        ]
+
     def keep(self, condition: str) -> None:
         """Go on with only the rows that meet this SQL condition."""
         self.cells = f"(from {self.cells} where {condition})"
@@ -55,8 +62,15 @@ class Sheet:
             more = f", and {rest:,} more rows have the same fault" if rest else ""
             self.source.problems.append(self.problem(cause + more, remedy, line))
 
-    def warn(self, message: str, message_pt: str, line: int | None = None) -> None:
-        self.source.findings.append(Finding(message, message_pt, source=self.name, line=line))
+    def warn(
+        self,
+        message: str,
+        message_pt: str,
+        line: int | None = None,
+        severity: Literal["info", "warning"] = "warning",
+    ) -> None:
+        finding = Finding(message, message_pt, severity, source=self.name, line=line)
+        self.source.findings.append(finding)
 
     def note(self, subject: str, detail: str) -> None:
         """Record how the file was read, beside what its other columns or sheets have noted."""

@@ -114,7 +114,7 @@ def _lookup(sheet: Sheet, match: Match) -> str:
         values = parsed(sheet, header, cells, read, "a whole number", remedy)
     rows = [("", None), *((cell, str(value)) for cell, value in values.items())]
     frame = pd.DataFrame(rows, columns=["cell", "value"], dtype=object)
-    return lookup_table(sheet, frame, "cell::text as cell, value::text as value")
+    return lookup_table(sheet, "select columns(*)::text from spellings", spellings=frame)
 
 
 def _chooser(choices: Mapping[str, tuple[str, ...]]) -> Callable[[str], str | None]:

@@ -1,0 +1,1 @@
+"""Meter readings and generation histories, in the shapes that systems export them."""

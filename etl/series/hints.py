@@ -1,0 +1,49 @@
+"""What the cycle file may say about a series, where the file itself does not tell."""
+
+import re
+from typing import Annotated, Literal, get_args
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from rateio.etl.tables.hints import FileHints
+from rateio.schema.settings import TimeZone
+
+SeriesUnit = Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "pu"]
+Step = Literal[5, 10, 15, 30, 60]
+STEPS: tuple[int, ...] = get_args(Step)
+PLACEHOLDER = re.compile(r"<(series|file|sheet|title)>")
+
+
+def _in_any_case(unit: object) -> object:
+    return {name.lower(): name for name in get_args(SeriesUnit)}.get(str(unit).lower(), unit)
+
+
+def _known_placeholders(name: str) -> str:
+    if re.search(r"<\w+>", PLACEHOLDER.sub("", name)):
+        raise ValueError("its placeholders can only be <series>, <file>, <sheet> and <title>")
+    return name
+
+
+SeriesName = Annotated[str, Field(min_length=1)]
+
+
+class SeriesHints(FileHints):
+    """How a series is read. Each hint is needed only where the file leaves it in doubt."""
+
+    unit: Annotated[SeriesUnit, BeforeValidator(_in_any_case)] | None = None
+    """The unit of the values. Energy becomes mean power over each interval."""
+    minutes: Step | None = None
+    """The length of every interval. By default it is found for each series."""
+    stamps: Literal["start", "end"] | None = None
+    """Which end of its interval a time marks."""
+    timezone: TimeZone | None = None
+    """The zone of the file's times, if not the cycle's. It overrules any `Z` or offset in them."""
+    select: tuple[SeriesName, ...] = ()
+    """The series to load, by their names in the file or patterns such as `"TR*"`; by default all."""
+    rename: dict[str, SeriesName] = Field(default_factory=dict)
+    """New names for series: `{ "SE" = "Exemplo" }`."""
+    name: Annotated[SeriesName, AfterValidator(_known_placeholders)] | None = None
+    """The name of a file's only series, or a pattern for those of all: `"<file> <series>"`.
+    `<sheet>` and `<title>` stand for the sheet's name and the file's first line."""
+    keep_history: bool = False
+    """Also use what the last run read under this key, even if those files are gone or changed."""

@@ -1,0 +1,185 @@
+"""Works out a sheet's times, series, units and steps, before any reading is stored."""
+
+import numpy as np
+import pandas as pd
+
+from rateio.etl.series.clock_changes import near_a_change, to_utc
+from rateio.etl.series.conventions import (
+    stamps_look_like_ends,
+    sun_shows_local_time,
+    zone_in_headers,
+)
+from rateio.etl.series.hints import SeriesHints
+from rateio.etl.series.intervals import minutes_since_1970, refuse_off_step, series_steps, survey
+from rateio.etl.series.layout import Layout, active_unit, name_and_unit
+from rateio.etl.series.names import stored_names, unnamed_series
+from rateio.etl.series.stacking import Stack
+from rateio.etl.series.steps import grid_of
+from rateio.etl.series.storing import Plan
+from rateio.etl.series.times import read_times
+from rateio.etl.tables.lookups import lookup_table
+from rateio.etl.tables.sheet import Sheet
+from rateio.etl.tables.words import BLANKS, quoted
+from rateio.schema.database import identifier, literal
+from rateio.schema.errors import InputError, listing
+
+_SUN_SAMPLE_ROWS = 100_000
+
+
+def plan(
+    sheet: Sheet, hints: SeriesHints, layout: Layout, stacked: Stack
+) -> tuple[Plan, list[str]]:
+    """Return the plan, and the names of all the series as the file has them."""
+    times = read_times(sheet, hints, layout, _distinct_times(sheet, stacked))
+    table, at_end = times.table, times.at_end
+    if at_end is None:
+        zoned = table["offset"].eq(pd.Timedelta(0)).any()
+        at_end = not zoned and stamps_look_like_ends(sheet, table["written"])
+    table["epoch_minute"] = minutes_since_1970(table["written"])
+    refuse_off_step(sheet, table)
+    table["grid"] = pd.Series(grid_of(table["epoch_minute"].to_numpy())).where(
+        table["length"].isna()
+    )
+    zone = _place_in_utc(sheet, hints, stacked, table)
+    timed = _timed(sheet, stacked, table)
+    series = _named(sheet, layout, survey(sheet, timed))
+    written = list(dict.fromkeys(series["name"]))
+    _refuse_unnamed_meters(sheet, layout, table)
+    names = stored_names(sheet, hints, layout, written)
+    series = series[series["name"].isin(names)].reset_index(drop=True)
+    series["name"] = series["name"].map(names)
+    units = _units(sheet, hints, layout)
+    series["unit"] = pd.Series([units[channel] for channel in series["channel"]], dtype=object)
+    _refuse_long_steps(sheet, table, units)
+    steps = series_steps(sheet, timed, series, at_end)
+    if "stamps" not in sheet.source.details:
+        sheet.note("stamps", "end of interval" if at_end else "start of interval")
+    return Plan(timed, series, steps, zone, at_end, bool(table["utc"].isna().any())), written
+
+
+def _distinct_times(sheet: Sheet, stacked: Stack) -> pd.DataFrame:
+    parts = ", ".join(map(identifier, stacked.time_parts))
+    table = sheet.source.db.frame(
+        f"""select {parts}, min(line) as line, count(*) as rows from {stacked.query}
+            group by all order by line"""
+    )
+    first = stacked.time_parts[0]
+    undated = table[first].str.strip(BLANKS) == ""
+    if undated.any():
+        found = sheet.source.db.rows(
+            f"""select distinct line from {stacked.query} where value is not null
+                and trim({identifier(first)}, {literal(BLANKS)}) = '' order by line"""
+        )
+        faults = ((line, "this row has a value and no time") for (line,) in found)
+        sheet.refuse(faults, "Fill in its time, or remove it.", len(found))
+    return table[~undated].reset_index(drop=True)
+
+
+def _timed(sheet: Sheet, stacked: Stack, table: pd.DataFrame) -> str:
+    """SQL for the readings beside what is known of their times."""
+    cells = ", ".join(f"{part}::text as {part}" for part in map(identifier, stacked.time_parts))
+    lookup = lookup_table(
+        sheet,
+        f"""select {cells}, written::timestamp as written, utc::timestamp as utc, epoch_minute,
+                length::bigint as length, grid::integer as grid from times""",
+        times=table[[*stacked.time_parts, "written", "utc", "epoch_minute", "length", "grid"]],
+    )
+    parts = ", ".join(map(identifier, stacked.time_parts))
+    return f"(from {stacked.query} join {lookup} using ({parts}))"
+
+
+def _place_in_utc(sheet: Sheet, hints: SeriesHints, stacked: Stack, table: pd.DataFrame) -> str:
+    """Add `utc`, but for local times near a clock change, and return the zone of local times."""
+    zone = hints.timezone or sheet.source.timezone
+    if not hints.timezone and table["offset"].isna().all():
+        zone = zone_in_headers(sheet) or zone
+    table["utc"] = table["written"] - table["offset"]
+    local = table["offset"].isna() | bool(hints.timezone)
+    if not local.any() and table["offset"].eq(pd.Timedelta(0)).all():
+        sample = sheet.source.db.frame(
+            f"select written, value from {_timed(sheet, stacked, table)} limit {_SUN_SAMPLE_ROWS}"
+        )
+        local |= sun_shows_local_time(sheet, sample, zone)
+    written = table["written"][local]
+    table.loc[local, "utc"] = to_utc(written, zone).mask(near_a_change(written, zone))
+    sheet.note("time zone", zone if local.any() else "as stated in each time")
+    return zone
+
+
+def _named(sheet: Sheet, layout: Layout, series: pd.DataFrame) -> pd.DataFrame:
+    """Add the `name` that the file gives each series, and refuse readings that have none."""
+    labels = [layout.channels[channel].label for channel in series["channel"]]
+    if layout.name is None:
+        return series.assign(
+            name=pd.Series([label or unnamed_series(sheet) for label in labels], dtype=object)
+        )
+    nameless = series["text"].isna()
+    for line, rows in series[nameless][["line", "rows"]].head(1).itertuples(index=False):
+        cause = f"column {quoted(sheet.headers[layout.name])} is empty"
+        sheet.refuse([(line, cause)], "Name the series on every row.", rows)
+    names = [
+        f"{text}_{label}" if label else text
+        for text, label in zip(series["text"], labels, strict=True)
+    ]
+    return series.assign(name=pd.Series(names, dtype=object))[~nameless]
+
+
+def _refuse_unnamed_meters(sheet: Sheet, layout: Layout, table: pd.DataFrame) -> None:
+    """Times that repeat throughout belong to several series, whose column was not recognised."""
+    per_time = 1 if layout.channels[0].hour else len(layout.channels)
+    if layout.name is not None or len(table) < 2 or table["rows"].median() < 2 * per_time:
+        return
+    different = sheet.source.db.value(
+        f"select count(*) from (select distinct * exclude (line) from {sheet.cells})"
+    )
+    if different * len(layout.channels) >= 1.5 * per_time * len(table):
+        key = "profile" if sheet.source.input == "generation" else "meter"
+        cause = "each time stands on several rows, and no column is known to name their series"
+        remedy = f'Name it with the hint columns = {{ {key} = "..." }}, among {listing(map(quoted, sheet.headers))}.'
+        raise InputError(sheet.problem(cause, remedy))
+
+
+def _units(sheet: Sheet, hints: SeriesHints, layout: Layout) -> list[str]:
+    units = [hints.unit or channel.unit or "MW" for channel in layout.channels]
+    for channel, unit in zip(layout.channels, units, strict=True):
+        header = quoted(sheet.headers[channel.position])
+        if not active_unit(unit) or (unit in ("pu", "%") and sheet.source.input == "readings"):
+            cause = f'column {header} is in "{unit}", which is no unit of active power or energy'
+            raise InputError(sheet.problem(cause, 'Convert it, or add a hint such as unit = "kW".'))
+        if (
+            hints.unit
+            and active_unit(channel.unit or "") not in (None, unit)
+            and _states(sheet, channel.position)
+        ):
+            sheet.warn(
+                f"Column {header} was read in {unit}, as the hint says, and not in {channel.unit}.",
+                f"A coluna {header} foi lida em {unit}, como indicado, e não em {channel.unit}.",
+                sheet.header_line,
+            )
+    if not hints.unit and not all(channel.unit for channel in layout.channels):
+        sheet.warn(
+            'The file states no unit, so it was read in MW. Confirm it with the hint unit = "MW", '
+            "or give another.",
+            'O arquivo não informa a unidade, e foi lido em MW. Confirme com unit = "MW", ou '
+            "informe outra.",
+            sheet.header_line,
+        )
+    sheet.note("units", listing(dict.fromkeys(units)))
+    return units
+
+
+def _states(sheet: Sheet, position: int) -> bool:
+    return bool(name_and_unit(sheet.headers[position])[1])
+
+
+def _refuse_long_steps(sheet: Sheet, table: pd.DataFrame, units: list[str]) -> None:
+    """Energy over a day, taken for an hour's, would give 24 times the power."""
+    gaps = np.diff(np.unique(table["epoch_minute"]))
+    if (
+        any(unit.endswith("h") for unit in units)
+        and table["length"].isna().any()
+        and gaps.min(initial=61) > 60
+    ):
+        cause = "its times do not show how long an interval is, which is needed to turn energy into power"
+        remedy = "Give readings of an hour or less, with a hint such as minutes = 60."
+        raise InputError(sheet.problem(cause, remedy))

@@ -1,0 +1,194 @@
+"""Recognises a sheet's shape: a published format, or a long, wide or day-by-hour table."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from rateio.etl.series.columns import (
+    CALENDAR_HEADERS,
+    NAME_HEADERS,
+    OTHER_HEADERS,
+    TIME_HEADERS,
+    VALUE_HEADERS,
+    series_columns,
+)
+from rateio.etl.series.layout import Channel, Layout, active_unit, first_position, name_and_unit
+from rateio.etl.series.published import ons_layout, scde_layout
+from rateio.etl.tables.headers import is_figure
+from rateio.etl.tables.lookups import distinct_cells
+from rateio.etl.tables.matching import hinted_positions, missing_column
+from rateio.etl.tables.sheet import Sheet
+from rateio.etl.tables.stamps import parse_clock, parse_stamp
+from rateio.etl.tables.units import split_unit
+from rateio.etl.tables.words import quoted, squeezed
+from rateio.schema.declare import InputTable
+from rateio.schema.errors import InputError, listing
+
+_HOUR_HEADER = re.compile(r"(?:h|hora|hour|he)?[ _]?(\d{1,2})", re.IGNORECASE | re.ASCII)
+
+
+def layout_of(sheet: Sheet, table: InputTable) -> Layout:
+    hinted = hinted_positions(sheet, series_columns(table))
+    calendar = _calendar(sheet, hinted)
+    name = hinted.get(table.key[0], first_position(sheet, (table.key[0], *NAME_HEADERS)))
+    if "mw" in hinted or "pu" in hinted:
+        return _hinted_layout(sheet, calendar, name, hinted)
+    if published := ons_layout(sheet, calendar, name) or scde_layout(sheet, calendar, name):
+        return published
+    taken = {name, *calendar.values(), *sheet.positions((*OTHER_HEADERS, *TIME_HEADERS))}
+    taken.update(sheet.positions(h for headers in CALENDAR_HEADERS.values() for h in headers))
+    free = [n for n, header in enumerate(sheet.headers) if header and n not in taken]
+    if hours := _hour_channels(sheet, calendar, free):
+        return Layout("a column for each interval", calendar, name, hours)
+    channels = _value_channels(sheet, free)
+    if not channels:
+        raise InputError(missing_column(sheet, "mw", {**calendar, "name": name}.values()))
+    if name is None and not all(_is_value(channel) for channel in channels):
+        return _wide_layout(sheet, calendar, channels)
+    return _long_layout(sheet, calendar, name, channels)
+
+
+def _calendar(sheet: Sheet, hinted: Mapping[str, int]) -> dict[str, int]:
+    """Find the time in one column, in a date and an hour, or in a year, month, day and hour."""
+    found = {"time": first_position(sheet, TIME_HEADERS)} | {
+        part: first_position(sheet, headers) for part, headers in CALENDAR_HEADERS.items()
+    }
+    at = {part: n for part, n in found.items() if n is not None and n not in hinted.values()}
+    at |= {part: n for part, n in hinted.items() if part in found}
+    if "time" in at and not _holds_dates(sheet, at["time"]) and at.keys() & {"date", "day"}:
+        at["hour"] = at.pop("time")
+    if "date" in hinted:
+        at.pop("time", None)
+    if not at.keys() & {"time", "date"} and at.keys() >= {"year", "month", "day"}:
+        return at
+    dated = (n for n in range(len(sheet.headers)) if _holds_dates(sheet, n, in_words=True))
+    date = at.get("time", at.get("date", next(dated, at.get("day"))))
+    if date is None:
+        raise InputError(missing_column(sheet, "time", hinted.values()))
+    clock = {part: n for part, n in at.items() if part in ("hour", "minute", "minutes")}
+    return {"date": date} | {part: n for part, n in clock.items() if n != date}
+
+
+def _holds_dates(sheet: Sheet, position: int, in_words: bool = False) -> bool:
+    """Look at the first rows. `in_words` leaves out Excel's dates, which look like any number."""
+    cells = [cell for cell in sheet.first_cells(position) if not in_words or not _is_number(cell)]
+    return any(parse_stamp(c, "day_first") or parse_stamp(c, "month_first") for c in cells)
+
+
+def _is_number(cell: str) -> bool:
+    return re.fullmatch(r"\W?\d*[.,]?\d*", cell) is not None
+
+
+def _hinted_layout(
+    sheet: Sheet, calendar: Mapping[str, int], name: int | None, hinted: Mapping[str, int]
+) -> Layout:
+    position = hinted.get("mw", hinted.get("pu", 0))
+    stated = name_and_unit(sheet.headers[position])[1]
+    unit = _unit_column(sheet) or ("MW" if "mw" in hinted else "pu")
+    channel = Channel(position, active_unit(stated) or stated or _title_unit(sheet) or unit)
+    share = hinted.get("pu") if "mw" in hinted else None
+    published = scde_layout(sheet, calendar, name) or ons_layout(sheet, calendar, name)
+    layout = published or Layout("long", calendar, name, [])
+    return replace(layout, channels=[channel], share=share)
+
+
+def _hour_channels(sheet: Sheet, calendar: Mapping[str, int], free: list[int]) -> list[Channel]:
+    hours = {}
+    for position in free:
+        header, unit = name_and_unit(sheet.headers[position])
+        if found := _HOUR_HEADER.fullmatch(header):
+            hours[position] = (found[1], unit)
+        elif parse_clock(header) is not None:
+            hours[position] = (header, unit)
+    timed = any(":" in cell for cell in sheet.first_cells(calendar.get("date", 0)))
+    if "hour" in calendar or len(hours) not in (24, 48, 96, 144, 288) or timed:
+        return []
+    shared = _shared_unit(sheet)
+    return [Channel(n, active_unit(unit) or shared, hour=h) for n, (h, unit) in hours.items()]
+
+
+def _value_channels(sheet: Sheet, free: list[int]) -> list[Channel]:
+    """Take the columns in a unit of active power or energy or, if none says so, those of numbers."""
+    split = {position: name_and_unit(sheet.headers[position]) for position in free}
+    stated = [Channel(n, active_unit(unit), label) for n, (label, unit) in split.items()]
+    usable = ("pu", "%") if sheet.source.input == "readings" else ()
+    if active := [channel for channel in stated if channel.unit not in (None, *usable)]:
+        return active
+    shared = _shared_unit(sheet)
+    return [
+        Channel(position, shared, label)
+        for position, (label, unit) in split.items()
+        if not unit and not _holds_words(sheet, position)
+    ]
+
+
+def _holds_words(sheet: Sheet, position: int) -> bool:
+    """Look past the first rows, where a meter that started late has only dashes."""
+    cells = sheet.first_cells(position)
+    if not cells or any(_is_quantity(cell) for cell in cells):
+        return False
+    return not any(_is_quantity(cell.strip()) for cell in distinct_cells(sheet, position))
+
+
+def _is_quantity(cell: str) -> bool:
+    return is_figure(cell) and not re.search(r"[:/]|\d-\d", cell)
+
+
+def _is_value(channel: Channel) -> bool:
+    stems = {squeezed(channel.label), squeezed(split_unit(channel.label)[0])}
+    return not channel.label or not stems.isdisjoint(map(squeezed, VALUE_HEADERS))
+
+
+def _wide_layout(sheet: Sheet, calendar: Mapping[str, int], channels: list[Channel]) -> Layout:
+    labels = [channel.label for channel in channels]
+    if len(set(labels)) < len(labels) or not all(labels):
+        twice = listing(quoted(label) for label in dict.fromkeys(labels) if labels.count(label) > 1)
+        cause = f"each series needs one column and a name of its own, unlike {twice or 'one here'}"
+        raise InputError(sheet.problem(cause, "Remove or rename the others."))
+    if "year" in calendar and sheet.has("period"):  # RTS-GMLC, which is in MW
+        in_mw = [replace(channel, unit=channel.unit or "MW") for channel in channels]
+        return Layout("wide, by period", calendar, None, in_mw)
+    return Layout("wide", calendar, None, channels)
+
+
+def _long_layout(
+    sheet: Sheet, calendar: Mapping[str, int], name: int | None, channels: list[Channel]
+) -> Layout:
+    own = [channel for channel in channels if not channel.label and channel.unit in ("MW", "pu")]
+    values = own or [channel for channel in channels if _is_value(channel)] or channels
+    shares = [channel for channel in values if channel.unit == "pu"]
+    if len(values) == 2 and len(shares) == 1:
+        [power] = [channel for channel in values if channel not in shares]
+        return Layout("long", calendar, name, [replace(power, label="")], share=shares[0].position)
+    if len(values) > 1:
+        headers = [quoted(sheet.headers[channel.position]) for channel in values]
+        cause = f"several columns could hold the values: {listing(headers)}"
+        remedy = f"Choose one with the hint columns = {{ mw = {headers[0]} }}."
+        raise InputError(sheet.problem(cause, remedy))
+    bracket = "" if values[0].unit else split_unit(sheet.headers[values[0].position])[1]
+    return Layout(
+        "long", calendar, name, [replace(values[0], label="", unit=bracket or values[0].unit)]
+    )
+
+
+def _shared_unit(sheet: Sheet) -> str | None:
+    return _unit_column(sheet) or _title_unit(sheet)
+
+
+def _unit_column(sheet: Sheet) -> str | None:
+    for position in sheet.positions(["unit", "unidade", "unidade_de_medida"]):
+        cells = distinct_cells(sheet, position)
+        units = {active_unit(cell) or cell for cell in cells}
+        if len(units) > 1 and any(map(active_unit, cells)):
+            cause = f"its rows are in several units: {listing(sorted(units))}"
+            raise InputError(sheet.problem(cause, "Export each unit to a file of its own."))
+        return next(filter(None, map(active_unit, cells)), None)
+    return None
+
+
+def _title_unit(sheet: Sheet) -> str | None:
+    """Read `Unidade: kW` or `Demanda (kW)`, but not the rating in `Usina de 30 MW`."""
+    pattern = r"(?<![\d\w])(?<!\d )[kmg]wh?(?:med)?\b"
+    found = (re.findall(pattern, " ".join(row.cells), re.IGNORECASE) for row in sheet.titles)
+    units = {active_unit(word) for words in found for word in words}
+    return units.pop() if len(units) == 1 else None

@@ -1,0 +1,70 @@
+"""Stacks a sheet's channels into one query, with a row for each reading."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rateio.etl.series.layout import Channel, Layout
+from rateio.etl.tables.numbers import NumberForm, decimal_marks
+from rateio.etl.tables.sheet import Sheet
+from rateio.etl.tables.typed import report_bad_numbers
+from rateio.schema.database import literal
+
+_MISSING = ("#n/a", "#n/d")
+
+
+@dataclass(frozen=True)
+class Stack:
+    """`query` gives `line`, `label`, `channel`, `value`, `share` and the cells of `time_parts`.
+
+    `label` is the cell that names the row's series, and `channel` counts in the layout's channels.
+    `reported` tells cheaply that a cell is not empty. A value that cannot be read is NaN.
+    """
+
+    query: str
+    time_parts: Sequence[str]
+    forms: dict[int, NumberForm]
+
+    def report_unreadable(self, sheet: Sheet) -> None:
+        for form in dict.fromkeys(self.forms.values()):
+            report_bad_numbers(sheet, form, [n for n, own in self.forms.items() if own == form])
+
+
+def stack(sheet: Sheet, layout: Layout) -> Stack:
+    channels = layout.channels
+    others = [n for n in (channels[0].subtracted, layout.share) if n is not None]
+    marks = decimal_marks(sheet, [*(channel.position for channel in channels), *others])
+    missing = (*_MISSING, *sheet.source.hints.missing)
+    forms = {position: NumberForm(mark, missing) for position, mark in marks.items()}
+    calendar = "".join(f"coalesce(c{n}, '') as \"{part}\", " for part, n in layout.calendar.items())
+    label = "''" if layout.name is None else f"coalesce(c{layout.name}, '')"
+    less = "".join(
+        f" - coalesce({forms[n].value(f'c{n}')}, 0)" for n in others if n != layout.share
+    )
+    share = "null" if layout.share is None else forms[layout.share].value(f"c{layout.share}")
+    filled = "cell" if layout.share is None else f"coalesce(cell, c{layout.share})"
+    parts = []
+    for form in dict.fromkeys(forms[channel.position] for channel in channels):
+        alike = {
+            k: channel for k, channel in enumerate(channels) if forms[channel.position] == form
+        }
+        parts.append(
+            f"""select line, {calendar}{label} as label, channel,
+                    {"hour_header as hour, " if channels[0].hour else ""}
+                    {filled} is not null as reported,
+                    ({form.value("cell")}){less} as value, ({share})::double as share
+                from (select *, {_cells(alike)} from {sheet.cells})"""
+        )
+    time_parts = [*layout.calendar, *(["hour"] if channels[0].hour else [])]
+    return Stack(f"({' union all '.join(parts)})", time_parts, forms)
+
+
+def _cells(channels: dict[int, Channel]) -> str:
+    columns = {
+        "channel": [str(number) for number in channels],
+        "cell": [f"c{channel.position}" for channel in channels.values()],
+        "hour_header": [literal(channel.hour or "") for channel in channels.values()],
+    }
+    return ", ".join(
+        f"{items[0]} as {name}" if len(items) == 1 else f"unnest([{', '.join(items)}]) as {name}"
+        for name, items in columns.items()
+    )
