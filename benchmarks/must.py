@@ -57,7 +57,7 @@ def main() -> None:
     optimum_beside("the LP in GLOP", "current", 1000)
     optimum_beside("the big-M MIP in SCIP", "ren281", _MIP_SCENARIOS)
     risk_beside_the_whole_programme()
-    show_growth("MUST optima of 1,000 points", many_points(1000), many_points(10_000))
+    show_growth("MUST optima of 100 points", many_points(100), many_points(1000))
     show_growth(
         "must, whole command: 84 substations × 5 years of hours, 8 points, 3 rules",
         substation_study(84, 8),

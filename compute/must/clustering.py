@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import cut_tree, linkage
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 
 from rateio.compute.grid.arrays import Flags, Floats, Indices, ratio
 from rateio.compute.must.settings import SubstationSettings
@@ -32,7 +32,7 @@ def cluster(load_mw: Floats, settings: SubstationSettings, random: np.random.Gen
     """
     raw = pd.DataFrame(load_mw)
     loads = raw / raw.abs().mean().replace(0, 1)
-    days = loads.count().to_numpy(np.intp)
+    days = np.asarray(loads.count(), np.intp)
     attached = (days < settings.min_days) | ~(loads.max() > loads.min()).to_numpy()
     labels = np.zeros(len(days), np.intp)
     founders = loads.loc[:, ~attached]
@@ -82,7 +82,7 @@ def _coordinates(squared_distances: Floats) -> Floats:
 
 
 def _ward(places: Floats, count: int) -> Indices:
-    return np.asarray(cut_tree(linkage(places, "ward"), n_clusters=[count])[:, 0], np.intp)
+    return np.asarray(cut_tree(linkage(pdist(places), "ward"), n_clusters=[count])[:, 0], np.intp)
 
 
 def _kmeans(places: Floats, count: int, random: np.random.Generator) -> Indices:

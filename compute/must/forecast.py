@@ -55,7 +55,7 @@ def grown(peaks_mw: Floats, growth: float, to_year: int) -> Floats:
 def base_of(level_mw: Floats) -> Floats:
     """Return what relative errors are a fraction of: the level, kept away from zero."""
     size_mw = np.abs(level_mw)
-    return np.fmax(size_mw, _LEAST_BASE * np.nanmean(size_mw, axis=-1, keepdims=True))
+    return np.asarray(np.fmax(size_mw, _LEAST_BASE * np.nanmean(size_mw, axis=-1, keepdims=True)))
 
 
 def fit(peaks_mw: Floats) -> Forecast:

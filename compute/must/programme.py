@@ -22,9 +22,10 @@ def minimise(
     integers: Iterable[int] = (),
 ) -> Floats | None:
     """Return the best variables between 0 and `upper`, or None if no values fit the rows."""
-    model = solvers.ModelBuilderHelper()
-    vectors: list[Any] = [np.zeros(len(cost)), upper, cost, *row_bounds]  # the stubs are wrong
-    model.fill_model_from_sparse_data(*[*vectors, sparse.csr_matrix(rows)])
+    model: Any = solvers.ModelBuilderHelper()  # its stubs misstate the array types
+    model.fill_model_from_sparse_data(
+        np.zeros(len(cost)), upper, cost, *row_bounds, sparse.csr_matrix(rows)
+    )
     integers = list(integers)
     for variable in integers:
         model.set_var_integrality(variable, True)

@@ -1,0 +1,118 @@
+"""What the first page says of the contracts."""
+
+from typing import Any
+
+from rateio.reports.document import KeyFigure, Subject
+from rateio.reports.language import Voice
+from rateio.reports.sections.must.words import first_year, main_rule, word
+
+
+def summary(subject: Subject) -> list[str]:
+    say, sentences = subject.say, []
+    if declared := _declared(subject):
+        points = say.count(
+            declared["points"],
+            "connection point|connection points",
+            "ponto de conexão|pontos de conexão",
+        )
+        amounts, cost = _amounts(say, declared), say.short_money(declared["cost"])
+        year = say(f" for {declared['year']}", f" para {declared['year']}") * bool(declared["year"])
+        sentences.append(
+            say(
+                f"The MUST to declare{year} is {amounts}, at {points}, with an expected cost of "
+                f"{cost}.",
+                f"O MUST a declarar{year} é de {amounts}, em {points}, com custo esperado de "
+                f"{cost}.",
+            )
+            + _against_existing(say, declared["saving"])
+        )
+    if settled := _settled(subject):
+        until = f"{settled['month']:02}/{settled['year']}"
+        cost, penalty = say.short_money(settled["cost"]), say.short_money(settled["penalty"])
+        sentences.append(
+            say(
+                f"The existing contracts cost {cost} in the year to {until}, with {penalty} in "
+                "penalties.",
+                f"Os contratos atuais custaram {cost} no ano até {until}, com {penalty} em "
+                "penalidades.",
+            )
+        )
+    return sentences
+
+
+def key_figures(subject: Subject) -> list[KeyFigure]:
+    say, figures = subject.say, []
+    if declared := _declared(subject):
+        figures += [
+            KeyFigure(f"MUST, {word(say, period).lower()}", say.number(declared[period], 1), "MW")
+            for period in ("peak", "offpeak")
+            if declared[period] is not None
+        ]
+        label = say("Expected cost of the MUST", "Custo esperado do MUST")
+        figures.append(
+            KeyFigure(label, say.short_money(declared["cost"]), say("a year", "por ano"))
+        )
+    elif settled := _settled(subject):
+        figures += [
+            KeyFigure(say("MUST billed", "MUST faturado"), say.short_money(settled["cost"])),
+            KeyFigure(say("Penalties", "Penalidades"), say.short_money(settled["penalty"])),
+        ]
+    return figures
+
+
+def changes(subject: Subject) -> list[str]:
+    say, now = subject.say, _declared(subject)
+    before = _declared(subject, "previous_must_contracts") if subject.previous_cycle else None
+    if not (now and before):
+        return []
+    was, becomes = _amounts(say, before), _amounts(say, now)
+    costs = say.short_money(before["cost"]), say.short_money(now["cost"])
+    return [
+        say(
+            f"The MUST goes from {was} to {becomes}, and its expected cost from {costs[0]} to "
+            f"{costs[1]}.",
+            f"O MUST passa de {was} para {becomes}, e o seu custo esperado, de {costs[0]} para "
+            f"{costs[1]}.",
+        )
+    ]
+
+
+def _declared(subject: Subject, view: str = "must_contracts") -> dict[str, Any] | None:
+    rows = subject.db.records(f"""
+        select year, count(distinct point) as points,
+            sum(must_mw order by point) filter (period = 'peak') as peak,
+            sum(must_mw order by point) filter (period = 'offpeak') as offpeak,
+            sum(expected_cost order by point, period) as cost,
+            if(count(saving) = count(*), sum(saving order by point, period), null) as saving
+        from {view} where declared and {first_year(view)} group by year""")
+    return rows[0] if rows else None
+
+
+def _settled(subject: Subject) -> dict[str, Any] | None:
+    rows = subject.db.records(
+        """select year, max(month) as month, sum(cost order by point, period, month) as cost,
+            sum(overrun_cost + overcontracting_cost order by point, period, month) as penalty
+        from must_settlement where rule = $rule group by year""",
+        rule=main_rule(subject),
+    )
+    return rows[0] if rows else None
+
+
+def _amounts(say: Voice, totals: dict[str, Any]) -> str:
+    when = {"peak": say("at peak", "na ponta"), "offpeak": say("off-peak", "fora de ponta")}
+    return say.listing(
+        f"{say.quantity(totals[period], 'MW', 1)} {words}"
+        for period, words in when.items()
+        if totals[period] is not None
+    )
+
+
+def _against_existing(say: Voice, saving: float | None) -> str:
+    if not saving:
+        return ""
+    amount = say.short_money(abs(saving))
+    side = say("less", "a menos") if saving > 0 else say("more", "a mais")
+    return say(
+        f" That is {amount} {side} than under the existing contracts.",
+        f" Isso representa {amount} {side} que com os contratos atuais.",
+    )

@@ -1,0 +1,78 @@
+"""The monthly bills of a measured year."""
+
+from rateio.reports import columns
+from rateio.reports.document import Block, Column, Heading, Subject, Table
+from rateio.reports.language import Voice
+from rateio.reports.sections.must.words import (
+    labels,
+    main_rule,
+    must_column,
+    tariff_column,
+    word,
+    worded,
+)
+
+_PARTS = {
+    "contract_cost": ("Contract", "Contrato"),
+    "excess_cost": ("Excess", "Excedente"),
+    "overrun_cost": ("Overrun", "Ultrapassagem"),
+    "overcontracting_cost": ("Overcontracting", "Sobrecontratação"),
+}
+
+
+def blocks(subject: Subject) -> list[Block]:
+    say, rule = subject.say, main_rule(subject)
+    sums = ", ".join(f"sum({part} order by point, period) as {part}" for part in _PARTS)
+    rows = subject.db.frame(
+        f"select year, month, {sums} from must_settlement where rule = $rule group by all order by "
+        "2",
+        rule=rule,
+    )
+    if rows.empty:
+        return []
+    rows["month"] = [say.month(month) for month in rows["month"]]
+    year, parts = rows["year"][0], _parts(say)
+    return [
+        Heading(say(f"Settlement of {year}", f"Apuração de {year}")),
+        Table(
+            say("Monthly bills of all points", "Faturas mensais de todos os pontos"),
+            rows,
+            [columns.text("month", say("Month", "Mês")), *parts, columns.row_total("Total", parts)],
+            note=f"{word(say, rule)}. "
+            + say(
+                "Overcontracting is assessed once, when December has closed.",
+                "A sobrecontratação é apurada uma só vez, após o fechamento de dezembro.",
+            ),
+        ),
+    ]
+
+
+def annex(subject: Subject) -> list[Block]:
+    say = subject.say
+    rows = worded(
+        subject,
+        """select *, overrun_cost + overcontracting_cost as penalty,
+            contract_cost + excess_cost as passed_on
+        from must_settlement where rule = $rule order by point, period desc, month""",
+        rule=main_rule(subject),
+    )
+    rows["month"] = [say.month(month) for month in rows["month"]]
+    return [
+        Table(
+            say("MUST settlement by point and month", "Apuração do MUST por ponto e mês"),
+            rows,
+            [
+                *labels(say, rows, "point", "period"),
+                columns.text("month", say("Month", "Mês")),
+                must_column(),
+                columns.number("demand_mw", say("Demand", "Demanda"), "MW", 3),
+                tariff_column(say),
+                columns.money("passed_on", say("Passed on", "Repassado"), total=True),
+                columns.money("penalty", say("Penalties", "Penalidades"), total=True),
+            ],
+        )
+    ]
+
+
+def _parts(say: Voice) -> list[Column]:
+    return [columns.money(part, say(*titles), total=True) for part, titles in _PARTS.items()]

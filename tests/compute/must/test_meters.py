@@ -1,0 +1,115 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from rateio.schema.errors import InputError
+from tests.compute.must.examples import KNOWN_YEAR, POINT, UTC, contracts, findings, load, readings
+
+POINTS = "point,meter,tust_peak,tust_offpeak,must_offpeak_mw\nA,M,2,1,100"
+
+
+def measured(months):
+    rows = [f"A,peak,2024,{month},{mw}" for month, mw in enumerate(months, 1) if mw]
+    return "\n".join(["point,period,year,month,mw", *rows])
+
+
+def test_monthly_peaks_follow_the_tariff_calendar_in_local_time(run_cycle):
+    mw = load(100)
+    bumps = {
+        "2021-01-05 17:00": 111,  # straddles the start of the peak
+        "2021-02-16 19:00": 112,  # Carnival Tuesday
+        "2021-03-09 19:00": 113,
+        "2021-04-10 19:00": 114,  # Saturday
+        "2021-05-31 22:00": 115,  # already June in UTC
+        "2021-07-06 20:00": 116,  # straddles its end
+    }
+    mw[pd.to_datetime(list(bumps))] = list(bumps.values())
+    run = run_cycle(
+        '[must]\npeak_hours = ["17:30", "20:30"]\nscenarios = 20',
+        connection_points=POINTS,
+        readings=readings(M=mw),
+    )
+    peaks = run.table("must_monthly_peaks").pivot_table("mw", "month", "period")[:7]
+    assert peaks["peak"].tolist() == [111, 100, 113, 100, 100, 100, 116]
+    assert peaks["offpeak"].tolist() == [111, 112, 100, 114, 115, 100, 116]
+    assert "lean on the default uncertainty of 5%" in findings(run)
+    assert "15-minute" in findings(run)
+    assert set(run.table("must_contracts")["year"]) == {2022}
+
+
+def test_growth_carries_a_regular_history_forward_and_a_thin_month_is_left_out(run_cycle):
+    mw = pd.concat([load(100 * 1.1**n, str(2020 + n), 2020 + n) for n in range(2)])
+    mw["2021-03-01":"2021-03-20"] = np.nan
+    mw["2021-03-21":"2021-03-31"] *= 0.9
+    run = run_cycle(
+        '[must]\nyear = 2023\nyears = 2\ngrowth_by_meter.M = 0.1\ndefault_uncertainty = 0\nperiods = ["peak"]',
+        UTC,
+        connection_points=POINTS,
+        readings=readings(M=mw),
+    )
+    found = contracts(run, by=["strategy", "year"])
+    assert [found["system", 2023], found["system", 2024]] == pytest.approx([121, 133.1], abs=0.002)
+    assert "left out: M 03/2021" in findings(run)
+
+
+def test_a_missing_month_and_an_unknown_meter_are_refused(run_cycle):
+    mw = load(100)
+    mw["2021-02":"2021-02"] = np.nan
+    with pytest.raises(InputError) as error:
+        run_cycle("[must]", connection_points=f"{POINTS}\nB,MM,1,1,", readings=readings(M=mw))
+    first, second = (problem.cause for problem in error.value.problems)
+    assert "too little history" in first
+    assert first.endswith("in month 2")
+    assert 'nearest: "M"' in second
+
+
+def test_the_backtest_knows_nothing_of_the_year_that_it_tests(run_cycle):
+    def trial(second_year_mw):
+        mw = pd.concat([load(100, "2020", 2020), load(second_year_mw)])
+        sections = '[must]\nperiods = ["peak"]\nscenarios = 50'
+        run = run_cycle(sections, UTC, connection_points=POINTS, readings=readings(M=mw))
+        return run.table("must_backtest").set_index("method")
+
+    steady, surprised = trial(100), trial(121)
+    assert surprised.loc["system", "must_mw"] == steady.loc["system", "must_mw"]
+    assert surprised.loc["perfect_foresight", "must_mw"] == 110
+    simple = surprised.loc["last_year_peak"]
+    assert simple[["year", "history_years", "must_mw"]].tolist() == [2021, 1, 100]
+    assert simple["cost"] == pytest.approx(12 * 2000 * (121 + 3 * 11))
+    assert simple["regret"] == pytest.approx(33 / 121)
+
+
+def test_a_settlement_bills_each_month_as_published(run_cycle):
+    run = run_cycle(
+        '[must]\nrules = ["ren281", "current"]\noptimise = false\nsettlement.year = 2024',
+        connection_points=POINT,
+        measured_demand=measured(KNOWN_YEAR),
+    )
+    bills = run.table("must_settlement").set_index(["rule", "month"])
+    assert bills.loc["ren281", "cost"].sum() == pytest.approx(26_010_000)
+    january = bills.loc[("current", 1), ["contract_cost", "excess_cost", "overrun_cost"]]
+    assert january.tolist() == pytest.approx([600 * 3400, 100 * 3400, 3 * 40 * 3400])
+    assert run.table("must_contracts").empty
+
+
+@pytest.mark.parametrize(
+    ("months", "overcontracted_mw"),
+    [([500] * 12, 40), ([500] * 5, 0), ([500, None] + [500] * 10, 0)],
+)
+def test_overcontracting_waits_for_a_whole_measured_year(run_cycle, months, overcontracted_mw):
+    sections = "[must]\noptimise = false\nsettlement.year = 2024"
+    run = run_cycle(sections, connection_points=POINT, measured_demand=measured(months))
+    bills = run.table("must_settlement").sort_values("month")
+    expected = [0] * (len(months) - 1) + [12 * 3400 * overcontracted_mw]
+    assert bills["overcontracting_cost"].tolist() == pytest.approx(expected)
+    assert bills["demand_mw"].isna().sum() == months.count(None)
+    assert ("few or no readings in 02/2024" in findings(run)) == (None in months)
+
+
+def test_a_part_of_a_year_is_settled_from_the_meter_up_to_the_last_closed_month(run_cycle):
+    inputs = {"connection_points": POINTS, "readings": readings(M=load(120)[:"2021-03-04"])}
+    sections = "[must]\noptimise = false\n[must.settlement]\nyear = 2021\n"
+    bills = run_cycle(sections, **inputs).table("must_settlement")
+    assert bills["cost"].tolist() == pytest.approx([1000 * (120 + 3 * 10)] * 2)
+    with pytest.raises(InputError, match="no measured demand for 04/2021"):
+        run_cycle(sections + 'last_month = "04"', **inputs)
