@@ -22,65 +22,76 @@ class FlowModel:
         self.islands = islands = islands_of(network)
         buses, links = len(network.buses), network.links
         ends = incidence(network.from_bus, network.to_bus, buses)
-        is_free = np.ones(buses)
-        is_free[islands.reference_bus] = 0
-        self._flow_of_angle = Matrix(
-            sparse.diags_array(network.mw_per_radian) @ ends.T @ sparse.diags_array(is_free)
-        )
+        is_reference = np.isin(np.arange(buses), islands.reference_bus).astype(np.float64)
+        free = sparse.diags_array(1 - is_reference)
+        flow_of_angle = Matrix(sparse.diags_array(network.mw_per_radian) @ ends.T @ free)
         # A reference bus's row holds only its own angle, which no flow then reads.
-        susceptances = sparse.diags_array(is_free) @ ends @ self._flow_of_angle
-        self._factors = _factorise(Matrix(susceptances + sparse.diags_array(1 - is_free)), network)
-        self._half_at_each_end = Matrix(
-            abs(ends) @ sparse.diags_array(network.loss_per_mw_squared / 2)
-        )
-        self.link_loss_mw = np.bincount(links.to_bus, links.loss_mw, buses)[:, None]
+        susceptances = Matrix(free @ ends @ flow_of_angle + sparse.diags_array(is_reference))
+        self._factors = _factorise(susceptances, network)
+        self._flow_of_sweep = Matrix(flow_of_angle @ self._factors.unscramble)
+        self._angle_weights = Matrix(flow_of_angle.T)
+        halves = sparse.diags_array(network.loss_per_mw_squared / 2)
+        self._half_at_each_end = Matrix(abs(ends) @ halves)
 
         link_ends = incidence(links.from_bus, links.to_bus, buses)
         self._terminals = np.union1d(links.from_bus, links.to_bus)
         self._link_ends = link_ends[self._terminals]
-        self._link_of_injection = link_shares(network, islands) @ membership(
-            islands.island_of_bus, islands.count
-        )
-        scheduled = (link_ends @ links.transfer_mw)[:, None]
-        shifted = (network.mw_per_radian * network.shift_radians)[:, None]
-        self._idle_flow_mw = shifted + self.flow_changes(-scheduled - ends @ shifted)
-        self._idle_transfer_mw = links.transfer_mw[:, None] - self._link_of_injection @ scheduled
+        by_island = membership(islands.island_of_bus, islands.count)
+        self._link_of_injection = link_shares(network, islands) @ by_island
+        scheduled_mw = link_ends @ links.transfer_mw
+        self._idle_transfer_mw = links.transfer_mw - self._link_of_injection @ scheduled_mw
+
+        shifted_mw = network.mw_per_radian * network.shift_radians
+        self._shifted = _Offsets(shifted_mw)
+        self._injected = _Offsets(-scheduled_mw - ends @ shifted_mw)
+        self._link_losses = _Offsets(membership(links.to_bus, buses) @ links.loss_mw)
 
     def flows(self, injection_mw: Floats) -> Floats:
         """Return lossless flows by circuit and case, with phase shifts and scheduled transfers."""
-        flow_mw = self.flow_changes(injection_mw)
-        flow_mw += self._idle_flow_mw
-        return flow_mw
+        injection_mw = self._injected.add_to(np.array(injection_mw, np.float64))
+        return self._shifted.add_to(self._flows_overwriting(injection_mw))
 
     def flow_changes(self, injection_mw: Floats) -> Floats:
         """Return β · injection, where β is the sensitivity of each flow to each bus's injection."""
-        if self._link_of_injection.nnz:
-            passed_mw = self._link_ends @ (self._link_of_injection @ injection_mw)
-            injection_mw = injection_mw.copy()
-            injection_mw[self._terminals] -= passed_mw
-        flow_mw: Floats = self._flow_of_angle @ self._factors.solve(injection_mw)
-        return flow_mw
+        return self._flows_overwriting(np.array(injection_mw, np.float64))
 
     def bus_sensitivities(self, circuit_weights: Floats) -> Floats:
         """Return βᵀ · weights: how a weighted sum of flows grows with a MW at each bus."""
-        by_bus = self._factors.solve(self._flow_of_angle.T @ circuit_weights)
+        by_bus = self._factors.solve(self._angle_weights @ circuit_weights)
         if self._link_of_injection.nnz:
             by_bus -= self._link_of_injection.T @ (self._link_ends.T @ by_bus[self._terminals])
         return by_bus
 
     def transfers(self, injection_mw: Floats) -> Floats:
         """Return what each DC link carries."""
-        transfer_mw: Floats = self._idle_transfer_mw + self._link_of_injection @ injection_mw
-        return transfer_mw
+        passed_mw: Floats = self._link_of_injection @ injection_mw
+        return self._idle_transfer_mw[:, None] + passed_mw
 
     def losses(self, flow_mw: Floats) -> Floats:
         return self.network.loss_per_mw_squared[:, None] * flow_mw**2
 
     def fictitious_loads(self, flow_mw: Floats) -> Floats:
         """Return half of each circuit's loss at each end, and each link's at its inverter."""
-        load_mw: Floats = self._half_at_each_end @ np.square(flow_mw)
-        load_mw += self.link_loss_mw
-        return load_mw
+        return self._link_losses.add_to(self._half_at_each_end @ np.square(flow_mw))
+
+    def _flows_overwriting(self, injection_mw: Floats) -> Floats:
+        if self._link_of_injection.nnz:
+            passed_mw = self._link_of_injection @ injection_mw
+            injection_mw[self._terminals] -= self._link_ends @ passed_mw
+        flow_mw: Floats = self._flow_of_sweep @ self._factors.sweep(injection_mw)
+        return flow_mw
+
+
+class _Offsets:
+    """Constants for a few rows of a block. Adding the zeros too would cost as much as a product."""
+
+    def __init__(self, by_row: Floats) -> None:
+        self._rows = np.flatnonzero(by_row)
+        self._values = by_row[self._rows, None]
+
+    def add_to(self, block: Floats) -> Floats:
+        block[self._rows] += self._values
+        return block
 
 
 def _factorise(susceptances: Matrix, network: Network) -> Factors:

@@ -12,7 +12,7 @@ from rateio.schema.errors import CalculationError, listing
 # From demand by bus and case, losses included, to output by generator and case.
 Dispatch = Callable[[Floats], Floats]
 
-_SETTLED_MW = 1e-7
+SETTLED_MW = 1e-7
 _MOST_ROUNDS = 200
 _RUNAWAY_MW = 1e12
 
@@ -35,27 +35,35 @@ class LossesDivergeError(CalculationError):
 
 
 def settle(
-    model: FlowModel, placement: Matrix, dispatch: Dispatch, load_mw: Floats
+    model: FlowModel,
+    placement: Matrix,
+    dispatch: Dispatch,
+    load_mw: Floats,
+    *,
+    guess_mw: Floats | float = 0.0,
+    tolerance_mw: float = SETTLED_MW,
 ) -> OperatingPoint:
-    """Meet `load_mw`, by bus and case, and its losses. `placement` is the generators'."""
-    fictitious_mw = np.zeros_like(load_mw) + model.link_loss_mw
-    first_flow_mw = None
+    """Meet `load_mw`, by bus and case, and its losses. `placement` is the generators'.
+
+    The fictitious loads start from `guess_mw`, and have settled once none moves by `tolerance_mw`.
+    """
+    fictitious_mw = np.full(load_mw.shape, guess_mw)
+    scratch_mw = np.empty(load_mw.shape)
     for _ in range(_MOST_ROUNDS):
-        demand_mw = load_mw + fictitious_mw
+        demand_mw = np.add(load_mw, fictitious_mw, out=scratch_mw)
         generation_mw = dispatch(demand_mw)
-        flow_mw = model.flows(placement @ generation_mw - demand_mw)
-        first_flow_mw = flow_mw if first_flow_mw is None else first_flow_mw
+        flow_mw = model.flows(np.subtract(placement @ generation_mw, demand_mw, out=scratch_mw))
         next_mw = model.fictitious_loads(flow_mw)
-        change_mw = np.abs(next_mw - fictitious_mw)
+        change_mw = np.abs(np.subtract(next_mw, fictitious_mw, out=scratch_mw), out=scratch_mw)
         largest_mw = change_mw.max()
-        if largest_mw < _SETTLED_MW:
+        if largest_mw < tolerance_mw:
             return OperatingPoint(generation_mw, flow_mw, fictitious_mw)
         if not largest_mw < _RUNAWAY_MW:
             break
         fictitious_mw = next_mw
-    assert first_flow_mw is not None
     case = int(change_mw.max(axis=0).argmax())
-    raise LossesDivergeError(_divergence(model, first_flow_mw[:, [case]]), case)
+    lossless_mw = model.flows(placement @ dispatch(load_mw) - load_mw)
+    raise LossesDivergeError(_divergence(model, lossless_mw[:, [case]]), case)
 
 
 def _divergence(model: FlowModel, flow_mw: Floats) -> str:

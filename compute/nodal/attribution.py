@@ -22,6 +22,7 @@ def circuit_rates(
     *,
     generation_mw: Floats,
     load_mw: Floats,
+    loss_mw: Floats,
     flow_mw: Floats,
 ) -> Floats:
     """Split, by circuit and case, the locational rate of a MW spread over the buses as `place`.
@@ -31,7 +32,6 @@ def circuit_rates(
     """
     system = model.islands.system_of_bus
     by_system, share = membership(system, model.islands.system_count), settings.generation_share
-    loss_mw = model.fictitious_loads(flow_mw)
     blend_mw = (1 - share) * generation_mw + share * (load_mw + loss_mw)
     centre = ratio(blend_mw, (by_system @ generation_mw)[system])
     present = (by_system @ place)[system, None]

@@ -76,6 +76,7 @@ class _StoredRun:
             place,
             generation_mw=self.placement["generation"] @ self.mw["generation"],
             load_mw=self.placement["load"] @ self.mw["load"],
+            loss_mw=self.model.fictitious_loads(self.flow_mw),
             flow_mw=self.flow_mw,
         )
         by_circuit = (rates * mw * self.weights).sum(axis=1)

@@ -9,7 +9,7 @@ from rateio.compute.grid.agents import Agents, Generators, Loads
 from rateio.compute.grid.arrays import Flags, Floats, Matrix, membership
 from rateio.compute.grid.dispatch import DispatchRule, Given, WithinCapacity
 from rateio.compute.grid.flow import FlowModel
-from rateio.compute.grid.losses import LossesDivergeError, settle
+from rateio.compute.grid.losses import SETTLED_MW, LossesDivergeError, settle
 from rateio.compute.grid.zones import balancing_zones
 from rateio.compute.nodal.settings import AllocationSettings, DispatchMode, Side
 from rateio.schema.errors import CalculationError, InputError, Problem, listing
@@ -42,6 +42,8 @@ class Market:
     is_fixed: Flags
     rule: DispatchRule
     system_buses: Matrix
+    loss_guess_mw: Floats | float = 0.0
+    loss_tolerance_mw: float = SETTLED_MW
 
     def agents(self, side: Side) -> Agents:
         return self.generators if side == "generation" else self.loads
@@ -51,7 +53,14 @@ class Market:
         bus_load_mw = self.loads.placement @ load_mw
         dispatch = self.rule.dispatch(fixed_mw, bus_load_mw)
         try:
-            point = settle(self.model, self.generators.placement, dispatch, bus_load_mw)
+            point = settle(
+                self.model,
+                self.generators.placement,
+                dispatch,
+                bus_load_mw,
+                guess_mw=self.loss_guess_mw,
+                tolerance_mw=self.loss_tolerance_mw,
+            )
         except LossesDivergeError as error:
             self._check_balance(dispatch(bus_load_mw), load_mw, 0 * bus_load_mw, cases)
             raise CalculationError(f"{cases[error.case]}: {error}") from error

@@ -1,0 +1,1 @@
+"""Repeats the nodal allocation for every hour of a year or more."""

@@ -1,0 +1,123 @@
+"""Finds the hours that all series cover, and tells of those that they do not."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from rateio.compute.grid.arrays import Flags, Floats
+from rateio.compute.hourly.series import Hours, Series
+from rateio.compute.hourly.settings import HourlySettings
+from rateio.schema.errors import InputError, Problem, listing
+from rateio.schema.findings import Finding
+
+_ENGLISH, _PORTUGUESE = "%Y-%m-%d %H:%M", "%d/%m/%Y %H:%M"
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The hours to charge, and each series' value in each."""
+
+    hours: Hours
+    values: Floats
+    findings: list[Finding]
+
+
+def common_hours(series: Sequence[Series], settings: HourlySettings, zone: ZoneInfo) -> Coverage:
+    span = _span(series, settings, zone)
+    known = np.array([np.isin(span, one.hours) for one in series]).reshape(len(series), len(span))
+    usable = known | [_in_short_gap(span, one.hours, settings.fill_gap_hours) for one in series]
+    complete, wanted = usable.all(axis=0), usable.any(axis=0)
+    if not complete.any() or (wanted & ~complete).sum() > settings.max_missing_share * wanted.sum():
+        raise InputError(_mismatch(series, usable, span, zone))
+    hours = span[complete]
+    findings = [
+        *_left_out(series, usable, span, zone),
+        *_estimated(series, (~known[:, complete]).any(axis=1)),
+    ]
+    return Coverage(
+        hours, np.array([np.interp(hours, s.hours, s.values) for s in series]), findings
+    )
+
+
+def local_time(hour: int, zone: ZoneInfo, layout: str = _ENGLISH) -> str:
+    return datetime.fromtimestamp(int(hour) * 3600, zone).strftime(layout)
+
+
+def _span(series: Sequence[Series], settings: HourlySettings, zone: ZoneInfo) -> Hours:
+    def midnight(day: date) -> int:
+        return int(datetime.combine(day, time(), zone).timestamp() // 3600)
+
+    first = midnight(settings.start) if settings.start else min(s.hours[0] for s in series)
+    if settings.end:
+        return np.arange(first, midnight(settings.end + timedelta(1)))
+    return np.arange(first, max(s.hours[-1] for s in series) + 1)
+
+
+def _in_short_gap(span: Hours, known: Hours, longest: int) -> Flags:
+    following = np.searchsorted(known, span)
+    gap_before = np.concatenate([[np.inf], np.diff(known) - 1, [np.inf]])
+    return gap_before[following] <= longest
+
+
+def _mismatch(series: Sequence[Series], usable: Flags, span: Hours, zone: ZoneInfo) -> Problem:
+    alike: dict[tuple[int, int, int], list[Series]] = {}
+    for one, count in zip(series, usable.sum(axis=1), strict=True):
+        alike.setdefault((count, one.hours[0], one.hours[-1]), []).append(one)
+    ranges = [
+        f"{_names(group, 3)}: {local_time(first, zone)} to {local_time(last, zone)}, "
+        f"{count:,} of the hours"
+        for (count, first, last), group in sorted(alike.items())
+    ]
+    shared = span[usable.all(axis=0)]
+    remedy = "Give series for the same period, and check hourly.start and hourly.end."
+    if len(shared):
+        first_day, last_day = (local_time(hour, zone, "%Y-%m-%d") for hour in shared[[0, -1]])
+        remedy = (
+            f"Give series for the same period, or set hourly.start = {first_day} and hourly.end = "
+            f"{last_day}. For scattered gaps, raise hourly.fill_gap_hours or max_missing_share."
+        )
+    cause = (
+        f"the series do not cover the same hours: they share {len(shared):,} of the "
+        f"{len(span):,} to charge ({'; '.join(ranges[:6])})"
+    )
+    return Problem(cause, remedy)
+
+
+def _left_out(
+    series: Sequence[Series], usable: Flags, span: Hours, zone: ZoneInfo
+) -> Iterator[Finding]:
+    missing = span[~usable.all(axis=0)]
+    if not len(missing):
+        return
+    names = _names([one for one, row in zip(series, usable, strict=True) if not row.all()])
+    first, first_pt = (local_time(missing[0], zone, layout) for layout in (_ENGLISH, _PORTUGUESE))
+    count_pt = f"{len(missing):_} de {len(span):_}".replace("_", ".")
+    yield Finding(
+        f"The hourly charges leave out {len(missing):,} of {len(span):,} hours, the first at "
+        f"{first}, for want of a usable value in {names}.",
+        f"Os encargos horários desconsideram {count_pt} horas, a primeira em {first_pt}, por "
+        f"falta de valor utilizável em {names}.",
+        decisive=len(missing) > 0.01 * len(span),
+    )
+
+
+def _estimated(series: Sequence[Series], was_filled: Flags) -> Iterator[Finding]:
+    if names := _names([one for one, filled in zip(series, was_filled, strict=True) if filled]):
+        yield Finding(
+            f"Short gaps were filled with a straight line in {names}.",
+            f"Lacunas curtas foram preenchidas por interpolação linear em {names}.",
+            "info",
+        )
+    if names := _names([one for one in series if one.partial_hours]):
+        yield Finding(
+            f"Some hours lack part of their intervals, and take the mean of the rest, in {names}.",
+            f"Algumas horas têm intervalos ausentes, e recebem a média dos demais, em {names}.",
+            "info",
+        )
+
+
+def _names(series: Sequence[Series], most: int = 10) -> str:
+    return listing((f'"{one.name}"' for one in series), most)

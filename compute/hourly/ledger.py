@@ -1,0 +1,52 @@
+"""Keeps every agent's charge in every hour, on disk once there are many."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from tempfile import SpooledTemporaryFile, gettempdir
+from typing import IO
+
+import numpy as np
+
+from rateio.compute.grid.arrays import Floats
+from rateio.schema.errors import StorageError
+
+_IN_MEMORY_BYTES = 2**25
+_VALUES_AT_ONCE = 2**22
+
+
+class Ledger:
+    """Takes charges a block of hours at a time, and gives them back a few agents at a time."""
+
+    def __init__(self, file: IO[bytes], agents: int) -> None:
+        self._file, self._agents = file, agents
+        self._widths: list[int] = []
+
+    def append(self, charges: Floats) -> None:
+        try:
+            self._file.write(np.ascontiguousarray(charges).data)
+            self._file.flush()
+        except OSError as error:
+            raise StorageError(
+                f"The hourly charges could not be kept in {gettempdir()} ({error.strerror}). They "
+                "need 8 bytes for each agent and hour. Free some space, or set TMPDIR."
+            ) from error
+        self._widths.append(charges.shape[1])
+
+    def by_agents(self) -> Iterator[tuple[slice, Floats]]:
+        hours = sum(self._widths)
+        step = max(_VALUES_AT_ONCE // hours, 1)
+        for first in range(0, self._agents, step):
+            count = min(step, self._agents - first)
+            charges, hour = np.empty((count, hours)), 0
+            for width in self._widths:
+                self._file.seek(charges.itemsize * (hour * self._agents + first * width))
+                stored = np.frombuffer(self._file.read(charges.itemsize * count * width))
+                charges[:, hour : hour + width] = stored.reshape(count, width)
+                hour += width
+            yield slice(first, first + count), charges
+
+
+@contextmanager
+def open_ledger(agents: int) -> Iterator[Ledger]:
+    with SpooledTemporaryFile(_IN_MEMORY_BYTES) as file:
+        yield Ledger(file, agents)
