@@ -13,6 +13,7 @@ from rateio.schema.errors import listing
 from rateio.schema.findings import Finding
 
 _USUAL_VOLTAGE_PU = (0.9, 1.1)
+_LARGE_IDLE_SHARE = 0.1
 
 
 def of_scenarios(scenarios: Rates, risk: RiskSettings, demand_growth: float) -> Iterator[Finding]:
@@ -98,12 +99,14 @@ def _of_branches(pricing: Pricing) -> Iterator[Finding]:
         )
     if cost := pricing.idle_cost:
         stamp = pricing.load.stamp + pricing.generation.stamp
+        is_large = cost > _LARGE_IDLE_SHARE * pricing.mw_mile_revenue
         yield Finding(
             f"branches that are open or serve nobody cost R$ {cost:,.2f} a year, which is "
             f"recovered by a stamp of {stamp:,.2f} R$/kW·year.",
             f"os trechos abertos ou ociosos custam R$ {_pt(cost, 2)} por ano, recuperados por um "
             f"selo de {_pt(stamp, 2)} R$/kW·ano.",
-            "info",
+            "warning" if is_large else "info",
+            decisive=is_large,
         )
 
 

@@ -76,7 +76,7 @@ def price_feeder(feeder: Feeder, flows: Flows, growth: float, settings: FeederSe
     tree, load_kw, generation_kw = feeder.tree, feeder.load_kw, feeder.generation_kw
     annuity = annuity_factor(settings.discount_rate, settings.asset_life_years)
     sharing = share_costs(annuity * feeder.cost, tree.beyond(load_kw), tree.beyond(generation_kw))
-    idle_cost = annuity * (feeder.unenergised_cost + feeder.cost[sharing.idle].sum())
+    idle_cost = annuity * float(feeder.unenergised_cost + feeder.cost[sharing.idle].sum())
     has_load = np.any(load_kw)
     load_stamp = idle_cost / load_kw.sum() if has_load else 0.0
     generation_stamp = 0.0 if has_load else idle_cost / generation_kw.sum()

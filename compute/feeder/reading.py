@@ -45,7 +45,8 @@ _STRAY_NODES = """
     anti join (
         select feeder, unnest([from_node, to_node]) as node from feeder_branches
     ) using (feeder, node)
-    order by source, line limit 20"""
+    where $refuse or feeder not in (select feeder from feeder_branches)
+    order by source, line, node limit 20"""
 
 
 def read_layouts(db: Database, settings: FeederSettings) -> list[Layout]:
@@ -55,13 +56,11 @@ def read_layouts(db: Database, settings: FeederSettings) -> list[Layout]:
     if branches.empty:
         remedy = "Give inputs.feeder_branches: a branch table, a MATPOWER case or an OpenDSS model."
         raise InputError(Problem("[feeder] has no branches to price", remedy))
-    nodes = dict(iter(db.frame(_NODES).groupby("feeder")))
-    problems = [
-        *_missing_values(branches, settings),
-        *_stray_nodes(db),
-        *_unknown_feeders(settings, set(branches["feeder"])),
-    ]
-    layouts = []
+    problems = list(_missing_values(branches, settings))
+    misnamed = [*_stray_nodes(db, settings), *_unknown_feeders(settings, set(branches["feeder"]))]
+    if misnamed:
+        raise InputError(*problems, *misnamed)
+    nodes, layouts = dict(iter(db.frame(_NODES).groupby("feeder"))), []
     for name, rows in branches.groupby("feeder"):
         try:
             layouts.append(lay_out(str(name), nodes[name], rows, settings))
@@ -116,10 +115,11 @@ def _missing_values(branches: pd.DataFrame, settings: FeederSettings) -> Iterato
             )
 
 
-def _stray_nodes(db: Database) -> Iterator[Problem]:
-    for feeder, node, source, line in db.rows(_STRAY_NODES):
+def _stray_nodes(db: Database, settings: FeederSettings) -> Iterator[Problem]:
+    remedy = 'Correct the node or its feeder, or set feeder.detached = "leave_out".'
+    for feeder, node, source, line in db.rows(_STRAY_NODES, refuse=settings.detached == "refuse"):
         cause = f'node "{node}" is on no branch of feeder "{feeder}"'
-        yield Problem(cause, "Correct the node or its feeder column.", source, line)
+        yield Problem(cause, remedy, source, line)
 
 
 def _unknown_feeders(settings: FeederSettings, names: set[str]) -> Iterator[Problem]:

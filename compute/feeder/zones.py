@@ -25,11 +25,10 @@ class Zones:
 
 
 def zones_of(named: Names, load_price: Floats, bands: int) -> Zones:
-    """Take the zones that the input names or, if it names none, bands of equal width in price."""
+    """Take the zones that the input names or, if it names none, price bands with as many nodes each."""
     if any(named):
         of_node, names = pd.factorize(np.where(named == "", UNZONED, named))
         return Zones(np.asarray(names), of_node)
-    # The source pays for no branch, and would stretch the first band.
-    edges = np.linspace(load_price[1:].min(), load_price[1:].max(), bands + 1)[1:-1]
+    edges = np.quantile(load_price, np.arange(1, bands) / bands, method="inverted_cdf")
     taken, of_node = np.unique(np.searchsorted(edges, load_price), return_inverse=True)
     return Zones(np.array([str(band + 1) for band in taken], dtype=object), of_node)

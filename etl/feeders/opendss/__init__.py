@@ -1,0 +1,1 @@
+"""OpenDSS models. The engine gets only statements that we rebuild, and never a file."""

@@ -1,0 +1,254 @@
+"""Reduces the engine's circuit to a balanced single-phase equivalent."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from babel.numbers import format_decimal
+from numpy.typing import NDArray
+
+from rateio.etl.feeders.model import FeederModel, connected_parts, with_powers_split
+from rateio.etl.feeders.opendss.engine import Circuit, said
+from rateio.etl.feeders.opendss.script import Script
+from rateio.schema.errors import InputError, Problem, listing
+
+LengthUnit = Literal["mi", "kft", "km", "m", "ft", "in", "cm", "mm"]
+Row = dict[str, Any]
+
+# In the order of the engine's numbers for them, which start at 1.
+_KM = {
+    "mi": 1.609344,
+    "kft": 0.3048,
+    "km": 1.0,
+    "m": 0.001,
+    "ft": 0.0003048,
+    "in": 0.0000254,
+    "cm": 0.00001,
+    "mm": 0.000001,
+}
+_PHASES = (1, 2, 3)
+_ROOT_3 = np.sqrt(3)
+
+
+def read_model(script: Script, feeder: str | None, length_unit: LengthUnit | None) -> FeederModel:
+    circuit = Circuit(script)
+    try:
+        with np.errstate(all="ignore"):  # validation names any value that is not finite
+            branches, nodes = _Reduction(circuit, script, length_unit).rows()
+    except (circuit.engine_error, np.linalg.LinAlgError) as error:
+        cause = f"OpenDSS cannot build the circuit: {said(error)}"
+        raise InputError(Problem(cause, "Correct the model.", script.log.file)) from None
+    name = feeder or circuit.spelling.get(f"circuit.{circuit.dss.Circuit.Name().lower()}", "1")
+    return FeederModel(branches.assign(feeder=name), nodes.assign(feeder=name))
+
+
+@dataclass(frozen=True)
+class _Reduction:
+    circuit: Circuit
+    script: Script
+    length_unit: LengthUnit | None
+
+    @property
+    def dss(self) -> Any:
+        return self.circuit.dss
+
+    def rows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        opened = self._close_everything()
+        self.dss.Solution.BuildYMatrix(2, 1)
+        sources, transformers = list(self._sources()), list(self._transformers(opened))
+        series = list(self._series_elements(opened))
+        if not series and not transformers:
+            raise InputError(Problem("it defines no line", "Name the whole model.", self._file))
+        kv = self._bus_voltages(sources, transformers, series)
+        for row in series:
+            row["base_kv"] = kv[row["from_node"]]
+            row["capacity_kw"] = row.pop("phase_amps") * row["base_kv"] / _ROOT_3 or np.nan
+        branches = pd.DataFrame([*series, *transformers]).drop(columns="to_kv", errors="ignore")
+        powers = pd.DataFrame([*self._powers(), *self._shunts(kv, opened)], columns=_POWER_COLUMNS)
+        by_node = with_powers_split(powers.set_index("node").astype(float).fillna(0))
+        held = pd.DataFrame(sources, columns=["node", "source_voltage_pu"]).groupby("node").first()
+        nodes = by_node.groupby("node").sum().join(held.assign(is_source=True), how="outer")
+        return branches, self._on_a_branch(nodes, branches).reset_index()
+
+    def _on_a_branch(self, nodes: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
+        """Leave out the buses that nothing leads to, which OpenDSS leaves unsupplied too."""
+        reached = nodes.index.isin(branches[["from_node", "to_node"]].to_numpy().ravel())
+        stray = nodes[~reached & nodes["is_source"].isna()]
+        if len(stray):
+            powers = stray[["load_kw", "generation_kw"]].sum()
+            load, generation = (format_decimal(kw, "#,##0.00", "pt_BR") for kw in powers)
+            self.script.log.warn(
+                None,
+                f"Buses on no line or transformer are left out, with {powers.iloc[0]:,.2f} kW of "
+                f"load and {powers.iloc[1]:,.2f} kW of generation: {listing(stray.index)}.",
+                f"Barras sem linha nem transformador foram excluídas, com {load} kW de carga e "
+                f"{generation} kW de geração: {listing(stray.index)}.",
+            )
+        return nodes.drop(stray.index)
+
+    @property
+    def _file(self) -> str:
+        return self.script.log.file
+
+    def _each(self, kind: str) -> Iterator[str]:
+        """Make each element of a class the active one, whether enabled or not."""
+        self.dss.Circuit.SetActiveClass(kind)
+        for name in self.dss.ActiveClass.AllNames() if self.dss.ActiveClass.Count() else []:
+            self.dss.Circuit.SetActiveElement(f"{kind}.{name}")
+            yield name
+
+    def _buses(self) -> list[str]:
+        names = [bus.partition(".")[0] for bus in self.dss.CktElement.BusNames()]
+        return [self.circuit.spelling.get(name.lower(), name) for name in names]
+
+    def _conductors(self) -> NDArray[np.int_]:
+        """Return the node of each conductor, by terminal. Nodes 1 to 3 are the phases."""
+        element = self.dss.CktElement
+        return np.reshape(element.NodeOrder(), (element.NumTerminals(), -1))
+
+    def _admittance(self) -> NDArray[np.complex128]:
+        values = np.array(self.dss.CktElement.YPrim()).view(np.complex128)
+        return values.reshape(round(len(values) ** 0.5), -1)
+
+    def _close_everything(self) -> set[tuple[str, str]]:
+        """Return the elements that were open. The engine gives impedances only for closed ones."""
+        opened, element = set(), self.dss.CktElement
+        for kind in ("line", "transformer", "reactor", "capacitor"):
+            for name in self._each(kind):
+                terminals, phases = range(element.NumTerminals()), range(element.NumPhases())
+                cut = (all(element.IsOpen(t + 1, p + 1) for p in phases) for t in terminals)
+                if not element.Enabled() or any(cut):
+                    opened.add((kind, name))
+                    element.Enabled(True)
+                for terminal in terminals:
+                    element.Close(terminal + 1, 0)
+        return opened
+
+    def _sources(self) -> Iterator[Row]:
+        for name in self._each("vsource"):
+            if self.dss.CktElement.Enabled():
+                source = self.dss.Vsources
+                source.Name(name)
+                kv = source.BasekV() * (_ROOT_3 if source.Phases() == 1 else 1)
+                yield {"node": self._buses()[0], "kv": kv, "source_voltage_pu": source.PU()}
+
+    def _transformers(self, opened: set[tuple[str, str]]) -> Iterator[Row]:
+        unit = self.dss.Transformers
+        for name in self._each("transformer"):
+            unit.Name(name)
+            buses, conductors, windings = self._buses(), self._conductors(), []
+            for winding, nodes in enumerate(conductors, 1):
+                unit.Wdg(winding)
+                to_neutral = len(nodes) == 2 and not np.isin(nodes, _PHASES).all()
+                windings.append((unit.kV() * (_ROOT_3 if to_neutral else 1), unit.kVA(), unit.R()))
+            kv, kva, resistance = np.transpose(windings)
+            percent = (
+                resistance[0]
+                + resistance[1:3]
+                + 1j * np.array([unit.Xhl(), unit.Xht()])[: len(buses) - 1]
+            )
+            if len(buses) == 3 and buses[1] == buses[2]:  # a centre tap: two halves share the load
+                between_halves = resistance[1] + resistance[2] + 1j * unit.Xlt()
+                percent = np.array([percent.mean() - between_halves / 4])
+                kva[1] += kva[2]
+            for winding, ohms in enumerate(10 * percent * kv[0] ** 2 / kva[0], 1):
+                yield {
+                    **_branch(buses[0], buses[winding], ohms, ("transformer", name) in opened),
+                    "capacity_kw": min(kva[0], kva[winding]),
+                    "base_kv": kv[0],
+                    "to_kv": kv[winding],
+                }
+
+    def _series_elements(self, opened: set[tuple[str, str]]) -> Iterator[Row]:
+        unmeasured = []
+        for kind in ("line", "reactor", "capacitor"):
+            for name in self._each(kind):
+                start, *others = self._buses()
+                if not others or others[0] == start:
+                    continue
+                nodes = self._conductors()[0]
+                live = np.isin(nodes, _PHASES)
+                ohms = np.linalg.inv(-self._admittance()[: len(nodes), len(nodes) :])
+                row = _branch(start, others[0], _balanced(ohms, live), (kind, name) in opened)
+                row["phase_amps"] = live.sum() * self.dss.CktElement.NormalAmps()
+                if kind == "line":
+                    row["length_km"] = self._length_km(name)
+                    unmeasured += [name] if row["length_km"] is None else []
+                yield row
+        if unmeasured:
+            cause = f"these lines have a length but no unit: {listing(unmeasured)}"
+            remedy = 'Give them units, or add a hint such as length_unit = "km".'
+            raise InputError(Problem(cause, remedy, self._file))
+
+    def _length_km(self, name: str) -> float | None:
+        line, codes, units = self.dss.Lines, self.dss.LineCodes, [None, *_KM]
+        line.Name(name)
+        length, is_switch, code = line.Length(), line.IsSwitch(), line.LineCode()
+        # The engine forgets a line's unit when impedances follow it, and gives a switch none.
+        unit = units[line.Units()] or ("km" if is_switch else self.circuit.line_units.get(name))
+        if unit not in _KM and code:
+            codes.Name(code)
+            unit = units[codes.Units()]
+        unit = unit if unit in _KM else self.length_unit
+        return None if unit is None else length * _KM[unit]
+
+    def _bus_voltages(
+        self, sources: list[Row], transformers: list[Row], series: list[Row]
+    ) -> dict[str, float]:
+        """Give the buses that lines join the voltage of a source or a winding among them."""
+        lines = pd.DataFrame(series, columns=["from_node", "to_node"])
+        stated = [
+            *((row["node"], row["kv"]) for row in sources),
+            *((row["to_node"], row["to_kv"]) for row in transformers),
+            *((row["from_node"], row["base_kv"]) for row in transformers),
+        ]
+        buses = pd.Index([*lines.to_numpy().ravel(), *(bus for bus, _ in stated)]).unique()
+        part = dict(zip(buses, connected_parts(buses, lines), strict=True))
+        kv = {part[bus]: kv for bus, kv in reversed(stated)}
+        return {bus: kv.get(part[bus], np.nan) for bus in buses}
+
+    def _powers(self) -> Iterator[Row]:
+        dss = self.dss
+        for load in dss.Loads:
+            scale = dss.Solution.LoadMult() if load.Status() == 0 else 1.0
+            yield {
+                "node": self._buses()[0],
+                "load_kw": scale * load.kW(),
+                "load_kvar": scale * load.kvar(),
+            }
+        for generator in dss.Generators:
+            scale = dss.Solution.GenMult() if generator.Status() == 0 else 1.0
+            yield {"node": self._buses()[0], "generation_kw": scale * generator.kW()}
+        for panels in dss.PVsystems:
+            share = min(panels.Irradiance(), float(dss.Properties.Value("%pmpp")) / 100)
+            output_kw = min(panels.Pmpp() * share, panels.kVARated())
+            yield {"node": self._buses()[0], "generation_kw": output_kw}
+
+    def _shunts(self, kv: dict[str, float], opened: set[tuple[str, str]]) -> Iterator[Row]:
+        """Yield what each capacitor and reactor supplies at balanced nominal voltage."""
+        for kind in ("capacitor", "reactor"):
+            for name in self._each(kind):
+                bus, *others = set(self._buses())
+                if others or (kind, name) in opened or not kv.get(bus, np.nan) > 0:
+                    continue
+                nodes = self._conductors().ravel()
+                phasors = np.isin(nodes, _PHASES) * np.exp(-2j * np.pi * nodes / 3)
+                drawn = np.vdot(self._admittance() @ phasors, phasors)
+                yield {"node": bus, "capacitor_kvar": -1000 * drawn.imag * kv[bus] ** 2 / 3}
+
+
+_POWER_COLUMNS = ["node", "load_kw", "load_kvar", "generation_kw", "capacitor_kvar"]
+
+
+def _branch(start: str, end: str, ohms: complex, is_open: bool) -> Row:
+    impedance = {"r_ohm": max(ohms.real, 0.0), "x_ohm": ohms.imag}
+    return {"from_node": start, "to_node": end, **impedance, "is_open": is_open, "length_km": None}
+
+
+def _balanced(ohms: NDArray[np.complex128], live: NDArray[np.bool_]) -> complex:
+    """Return the three-phase impedance that has the losses of these phases, equally loaded."""
+    count = int(live.sum())
+    phasors = np.exp(-2j * np.pi * np.arange(count) / 3)
+    return complex(3 * np.vdot(phasors, ohms[np.ix_(live, live)] @ phasors) / max(count, 1) ** 2)

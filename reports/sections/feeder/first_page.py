@@ -1,0 +1,68 @@
+"""What the first page says of the feeders."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rateio.reports.document import KeyFigure
+from rateio.reports.sections.feeder.focus import Focus
+
+_TOTALS = """
+    select sum(revenue order by feeder) as revenue, sum(annual_cost order by feeder) as cost,
+        sum(load_revenue order by feeder) / nullif(sum(load_kw order by feeder), 0) as mean_price,
+        sum(nodes) as nodes
+    from feeder_revenue join feeder_costs using (feeder) where load_scale = $load_scale"""
+
+_CHANGE = """
+    select sum(now.revenue order by feeder) as now, sum(past.revenue order by feeder) as past
+    from feeder_revenue now join previous_feeder_revenue past using (feeder, load_scale)
+    where load_scale = $load_scale having count(*) > 0"""
+
+
+def summary(focus: Focus) -> Iterator[str]:
+    say, level, totals = focus.say, focus.level, _totals(focus)
+    feeders = say.count(focus.feeder_count, "feeder|feeders", "alimentador|alimentadores")
+    nodes, load = say.number(totals["nodes"]), focus.load(level["load_scale"])
+    revenue, cost = say.short_money(totals["revenue"]), say.short_money(totals["cost"])
+    yield say(
+        f"At {load}, the prices at the {nodes} nodes of {feeders} collect {revenue} a year, "
+        f"against an annual cost of {cost}.",
+        f"Com {load}, os preços nos {nodes} nós de {feeders} arrecadam {revenue} por ano, ante um "
+        f"custo anual de {cost}.",
+    )
+    if level["scenarios"]:
+        chance, name = say.percent(level["shortfall_probability"]), level["feeder"]
+        which = say(f" of feeder {name}", f" do alimentador {name}") * (focus.feeder_count > 1)
+        yield say(
+            f"With uncertain growth, the revenue{which} falls short in {chance} of the scenarios.",
+            f"Com crescimento incerto, a receita{which} fica abaixo da prevista em {chance} dos "
+            "cenários.",
+        )
+
+
+def key_figures(focus: Focus) -> Iterator[KeyFigure]:
+    say, totals = focus.say, _totals(focus)
+    yield KeyFigure(
+        say("Feeder revenue", "Receita dos alimentadores"),
+        say.short_money(totals["revenue"]),
+        say("a year", "por ano"),
+    )
+    yield KeyFigure(
+        say("Mean nodal price of load", "Preço nodal médio da carga"),
+        say.number(totals["mean_price"], 2),
+        focus.price_unit,
+    )
+
+
+def changes(focus: Focus) -> list[str]:
+    say = focus.say
+    return [
+        say(
+            f"On the feeders priced in both cycles, revenue went from {past} to {now} a year.",
+            f"Nos alimentadores dos dois ciclos, a receita passou de {past} para {now} por ano.",
+        )
+        for now, past in focus.frame(_CHANGE).map(say.short_money).to_numpy()
+    ]
+
+
+def _totals(focus: Focus) -> dict[str, Any]:
+    return focus.db.records(_TOTALS, load_scale=focus.level["load_scale"])[0]

@@ -1,0 +1,68 @@
+"""The one feeder and load level that the charts show, however many there are."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from rateio.reports import columns
+from rateio.reports.document import Column, Subject
+from rateio.reports.language import Voice
+from rateio.schema.database import Database
+
+
+@dataclass(frozen=True)
+class Focus:
+    """The costliest feeder, at the level nearest to the loads given. `level` has its totals."""
+
+    db: Database
+    say: Voice
+    level: dict[str, Any]
+    feeder_count: int
+
+    def frame(self, query: str) -> pd.DataFrame:
+        """Answer a query that may name `$feeder` and `$load_scale`."""
+        keys = {key: self.level[key] for key in ("feeder", "load_scale") if f"${key}" in query}
+        return self.db.frame(query, **keys)
+
+    def rows(self, table: str, order: str) -> pd.DataFrame:
+        return self.frame(
+            f"from {table} where feeder = $feeder and load_scale = $load_scale order by {order}"
+        )
+
+    def caption(self, english: str, portuguese: str) -> str:
+        name, load = self.level["feeder"], self.load(self.level["load_scale"])
+        feeder = self.say(f"feeder {name}, ", f"alimentador {name}, ")
+        return f"{self.say(english, portuguese)} ({feeder if self.feeder_count > 1 else ''}{load})"
+
+    def load(self, scale: float) -> str:
+        percent = self.say.number(100 * scale, None)
+        return self.say(f"{percent}% load", f"{percent}% da carga")
+
+    @property
+    def price_unit(self) -> str:
+        return self.say("R$/kW·year", "R$/kW·ano")
+
+    @property
+    def money_unit(self) -> str:
+        return self.say("R$/year", "R$/ano")
+
+    @property
+    def feeder_column(self) -> list[Column]:
+        title = self.say("Feeder", "Alimentador")
+        return [columns.text("feeder", title)] if self.feeder_count > 1 else []
+
+    def price_column(self, key: str, english: str, portuguese: str) -> Column:
+        return columns.number(key, self.say(english, portuguese), self.price_unit, 2)
+
+    def money_column(self, key: str, english: str, portuguese: str) -> Column:
+        return columns.money(key, self.say(english, portuguese), self.money_unit)
+
+
+def focus_of(subject: Subject) -> Focus:
+    [level] = subject.db.records("""
+        from feeder_revenue join feeder_costs using (feeder)
+        left join feeder_shortfall using (feeder, load_scale)
+        order by annual_cost desc, feeder, abs(load_scale - 1), load_scale limit 1""")
+    count = subject.db.value("select count(*) from feeder_costs")
+    return Focus(subject.db, subject.say, level, count)

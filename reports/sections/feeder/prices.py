@@ -1,0 +1,174 @@
+"""The prices: on the feeder's diagram, in their two parts, by zone, and in full."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from rateio.reports import charts, columns
+from rateio.reports.document import Block, Figure, Heading, Paragraph, Table
+from rateio.reports.sections.feeder.focus import Focus
+
+_MOST_BARS = 15
+_MOST_RANKED = 10
+_MOST_ZONES = 25
+
+_BY_NODE = """
+    select feeder, node, load.mw_mile, load.lric, generation.mw_mile as generation_mw_mile,
+        generation.lric as generation_lric
+    from feeder_prices load join feeder_prices generation using (feeder, load_scale, node)
+    where load.side = 'load' and generation.side = 'generation' and load_scale = $load_scale
+    order by feeder, try_cast(node as hugeint), node"""
+
+_BY_ZONE = """
+    select zone, load.nodes, load.power_kw as load_kw, load.price as load_price,
+        generation.power_kw as generation_kw, generation.price as generation_price
+    from feeder_zones load join feeder_zones generation using (feeder, load_scale, zone)
+    where load.side = 'load' and generation.side = 'generation'
+        and feeder = $feeder and load_scale = $load_scale
+    order by load_price, zone"""
+
+_BY_BRANCH = """
+    select *, from_node || ' – ' || to_node as branch from feeder_flows
+    where load_scale = $load_scale order by loading desc, feeder, to_node"""
+
+
+def blocks(focus: Focus) -> Iterator[Block]:
+    say, prices = focus.say, focus.rows("feeder_prices", "price desc, node")
+    prices = prices[prices["node"] != focus.level["source_node"]]
+    yield Heading(say("Prices", "Preços"))
+    if focus.feeder_count > 1:
+        name = focus.level["feeder"]
+        yield Paragraph(
+            say(
+                f"The details are those of {name}, the feeder with the highest cost. The annex "
+                "has the prices of all feeders.",
+                f"O detalhamento é o do alimentador {name}, o de maior custo. O anexo traz os "
+                "preços de todos os alimentadores.",
+            )
+        )
+    load, generation = prices[prices["side"] == "load"], prices[prices["side"] == "generation"]
+    yield _diagram(focus, load)
+    yield from _voltages(focus)
+    yield _parts(focus, load, "Parts of the load price", "Parcelas do preço da carga")
+    yield _parts(focus, generation, "Parts of the generation price", "Parcelas do preço da geração")
+    yield _zones(focus)
+    yield _best_nodes(focus)
+
+
+def by_node(focus: Focus) -> Table:
+    say, shown = focus.say, [*focus.feeder_column, columns.text("node", focus.say("Node", "Nó"))]
+    for side, prefix in ((say.term("load"), ""), (say.term("generation"), "generation_")):
+        parts = [
+            focus.price_column(f"{prefix}mw_mile", f"{side}: MW-mile", f"{side}: MW-milha"),
+            focus.price_column(f"{prefix}lric", f"{side}: incremental", f"{side}: incremental"),
+        ]
+        shown += [*parts, columns.row_total(say(f"{side}: price", f"{side}: preço"), parts)]
+    caption = f"{say('Prices by node', 'Preços por nó')} ({focus.load(focus.level['load_scale'])})"
+    return Table(caption, focus.frame(_BY_NODE), shown)
+
+
+def by_branch(focus: Focus) -> Table:
+    say, load = focus.say, focus.load(focus.level["load_scale"])
+    years = say("years", "anos")
+    return Table(
+        say(f"Branches, the most loaded first ({load})", f"Trechos, por carregamento ({load})"),
+        focus.frame(_BY_BRANCH),
+        [
+            *focus.feeder_column,
+            columns.text("branch", say("Branch", "Trecho")),
+            columns.number("flow_kw", say("Flow", "Fluxo"), "kW", 1),
+            columns.percent("loading", say("Loading", "Carregamento")),
+            columns.number(
+                "years_to_reinforce", say("Fills in", "Esgota em"), say("years", "anos"), 1
+            ),
+            columns.percent("load_share", say("Borne by load", "Parte da carga")),
+            columns.percent("generation_share", say("By generation", "Parte da geração")),
+        ],
+        say(
+            "A negative flow runs towards the substation, and a negative time is overdue.",
+            "Fluxo negativo segue para a subestação, e prazo negativo indica reforço atrasado.",
+        ),
+    )
+
+
+def _diagram(focus: Focus, load: pd.DataFrame) -> Figure:
+    say = focus.say
+    chart = charts.network(
+        say,
+        load.rename(columns={"price": "value"}).sort_values("node"),
+        focus.rows("feeder_flows", "to_node")[["from_node", "to_node"]].to_numpy(),
+        f"{say('Load price', 'Preço da carga')} ({focus.price_unit})",
+        root=focus.level["source_node"],
+    )
+    return Figure(focus.caption("Load price at each node", "Preço da carga em cada nó"), chart)
+
+
+def _voltages(focus: Focus) -> Iterator[Block]:
+    say, voltages = focus.say, focus.rows("feeder_voltages", "voltage_pu, node")
+    if len(voltages):
+        lowest, losses = voltages.iloc[0], say.quantity(focus.level["loss_kw"], "kW", 1)
+        voltage, node = say.quantity(lowest["voltage_pu"], "pu", 3), lowest["node"]
+        yield Paragraph(
+            say(
+                f"Losses are {losses}, and the lowest voltage is {voltage}, at node {node}.",
+                f"As perdas são de {losses}, e a menor tensão é de {voltage}, no nó {node}.",
+            )
+        )
+
+
+def _parts(focus: Focus, prices: pd.DataFrame, english: str, portuguese: str) -> Figure:
+    say, count = focus.say, len(prices)
+    groups = np.array_split(np.arange(count), min(count, _MOST_BARS))
+    shown = prices.iloc[[group[len(group) // 2] for group in groups]]
+    parts = {say("MW-mile", "MW-milha"): shown["mw_mile"], "Incremental": shown["lric"]}
+    note = say(
+        f"The {say.number(count)} nodes fall into {len(shown)} groups by price. Each bar is the "
+        "middle node of a group.",
+        f"Os {say.number(count)} nós formam {len(shown)} grupos por ordem de preço. Cada barra é o "
+        "nó central de um grupo.",
+    )
+    names = [f"{say('Node', 'Nó')} {node}" for node in shown["node"]]
+    chart = charts.bars(say, names, parts, focus.price_unit, stacked=True, decimals=2)
+    return Figure(focus.caption(english, portuguese), chart, note if count > len(shown) else "")
+
+
+def _zones(focus: Focus) -> Table:
+    say, zones = focus.say, focus.frame(_BY_ZONE)
+    note = say(
+        "Means of the nodes' prices, weighted by power.",
+        "Médias dos preços dos nós, ponderadas pela potência.",
+    )
+    if len(zones) > _MOST_ZONES:
+        count = say.number(len(zones))
+        note += say(f" The dearest of {count} zones.", f" As mais caras de {count} zonas.")
+    return Table(
+        focus.caption("Prices by zone", "Preços por zona"),
+        zones.tail(_MOST_ZONES),
+        [
+            columns.text("zone", say("Zone", "Zona")),
+            columns.number("nodes", say("Nodes", "Nós")),
+            columns.number("load_kw", say.term("load"), "kW", 1),
+            focus.price_column("load_price", "Load price", "Preço da carga"),
+            columns.number("generation_kw", say.term("generation"), "kW", 1),
+            focus.price_column("generation_price", "Generation price", "Preço da geração"),
+        ],
+        note,
+    )
+
+
+def _best_nodes(focus: Focus) -> Table:
+    say = focus.say
+    return Table(
+        focus.caption("Best nodes for new generation", "Melhores nós para nova geração"),
+        focus.rows("feeder_ranking", f"rank limit {_MOST_RANKED}"),
+        [
+            columns.text("node", say("Node", "Nó")),
+            columns.number("rank", say("Rank", "Posição")),
+            focus.price_column("price", "Generation price", "Preço da geração"),
+        ],
+        say(
+            "The price of the next kW, which is a credit if negative. A large plant changes it.",
+            "Preço do próximo kW, que é um crédito se negativo. Uma usina grande o altera.",
+        ),
+    )
