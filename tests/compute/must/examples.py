@@ -1,9 +1,8 @@
-"""Small synthetic inputs, as CSV text."""
+"""Small synthetic inputs."""
 
 import numpy as np
 import pandas as pd
 
-UTC = {"cycle.timezone": "UTC"}
 KNOWN_YEAR = [700, 600, 500, 400, 400, 400, 400, 400, 500, 550, 610, 650]
 POINT = "point,tust_peak,must_peak_mw\nA,3.4,600"
 
@@ -35,7 +34,7 @@ def load(peak_mw, first="2021", last="2021", peak_hour=19):
 
 def readings(name="meter", value="mw", **loads):
     rows = pd.concat(loads, names=[name, "time"]).rename(value).round(6).dropna()
-    return rows.reset_index().to_csv(index=False)
+    return rows.reset_index()
 
 
 def contracts(run, column="must_mw", by="strategy"):

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from pydantic import ValidationError
 
 import rateio
 from rateio.operations.inspection import explain, headlines
@@ -59,16 +60,14 @@ def test_probabilities_two_prices_and_a_rule_of_ones_own(run_cycle):
     assert december[["mean_mw", "p75_mw", "p95_mw"]].tolist() == [67.5, 50, 120]
 
 
-def test_the_peak_month_alone_chooses_the_contract_but_the_whole_year_is_costed(run_cycle):
-    run = run_cycle(
-        '[must]\nhorizon = "peak_month"', connection_points=POINT, demand_scenarios=YEAR
-    )
+def test_the_peak_month_alone_chooses_the_contract_but_the_whole_year_is_costed(run_must):
+    run = run_must('[must]\nhorizon = "peak_month"', connection_points=POINT, demand_scenarios=YEAR)
     assert contracts(run)["system"] == 636.364
     assert contracts(run, "expected_cost")["system"] == pytest.approx(26_226_364, abs=40)
 
 
-def test_a_cut_beyond_the_free_tenth_of_that_years_contract_is_still_paid(run_cycle):
-    run = run_cycle(
+def test_a_cut_beyond_the_free_tenth_of_that_years_contract_is_still_paid(run_must):
+    run = run_must(
         '[must]\nyear = 2025\nyears = 4\ngrowth = 0.1\nrules = ["ren399"]',
         connection_points="point,tust_peak,tust_peak_from_july\nA,1,2",
         demand_scenarios=scenarios(only=[110] * 12),
@@ -82,9 +81,9 @@ def test_a_cut_beyond_the_free_tenth_of_that_years_contract_is_still_paid(run_cy
     assert contracts(run, by=["strategy", "year"])["existing", 2026] == 200
 
 
-def test_scenarios_may_be_given_for_each_year(run_cycle):
+def test_scenarios_may_be_given_for_each_year(run_must):
     rows = [f"A,peak,1,{y},{m},{mw}" for y, mw in ((2031, 55), (2030, 110)) for m in range(1, 13)]
-    run = run_cycle(
+    run = run_must(
         '[must]\nyears = 2\nstrategies = ["system"]',
         connection_points=POINT,
         demand_scenarios="\n".join(["point,period,scenario,year,month,mw", *rows]),
@@ -92,18 +91,18 @@ def test_scenarios_may_be_given_for_each_year(run_cycle):
     assert contracts(run, by="year") == {2030: 100, 2031: 50}
 
 
-def test_a_cap_on_risk_buys_just_enough_and_the_frontier_trades_cost_for_it(run_cycle):
+def test_a_cap_on_risk_buys_just_enough_and_the_frontier_trades_cost_for_it(run_must):
     futures = scenarios(**{f"s{n}": [110] * 12 for n in range(9)}, hot=[110] * 11 + [132])
     sections = '[must]\nrules = ["ren399"]\n[must.risk]\nlevel = 0.9\nfrontier = [0, 9]\n'
     inputs = {"connection_points": "point,tust_peak\nA,1", "demand_scenarios": futures}
-    run = run_cycle(sections + "cap = 33000", **inputs)
+    run = run_must(sections + "cap = 33000", **inputs)
     assert contracts(run)["system"] == 110  # 3 × (132 − 1.1 × 110) × 1000 = 33,000
     frontier = run.table("must_frontier").query("strategy == 'system'").sort_values("weight")
     assert frontier["total_must_mw"].tolist() == [100, 120]
     assert frontier["penalty_cvar"].tolist() == pytest.approx([66_000, 0])
     inputs["demand_scenarios"] = scenarios(low=[50] * 12, high=[100] * 12)
     with pytest.raises(InputError, match=r"least CVaR is about R\$ 3\d\d,"):
-        run_cycle(sections + "cap = 1000", **inputs)
+        run_must(sections + "cap = 1000", **inputs)
 
 
 def test_all_faults_in_the_scenarios_are_reported_together(run_cycle):
@@ -141,10 +140,25 @@ def test_all_faults_in_the_scenarios_are_reported_together(run_cycle):
         ("risk.weight = 1", "does not share the scenarios"),
     ],
 )
-def test_settings_that_cannot_work_are_refused(run_cycle, settings, message):
+def test_settings_that_cannot_work_are_refused(run_must, settings, message):
     other = scenarios(period="offpeak", other=KNOWN_YEAR).partition("\n")[2]
     points = "point,tust_peak,tust_offpeak\nA,1,1"
-    with pytest.raises(InputError, match=message):
-        run_cycle(
+    with pytest.raises((InputError, ValidationError), match=message):
+        run_must(
             f"[must]\n{settings}", connection_points=points, demand_scenarios=f"{YEAR}\n{other}"
         )
+
+
+@pytest.mark.parametrize(
+    ("damage", "claim"),
+    [
+        ("update must_contracts set overrun_cost = overrun_cost + 1", "sum of its parts"),
+        ("update must_cost_curve set expected_cost = expected_cost + 1", "optimiser's curve"),
+        ("update must_contracts set strategy = 'system'", "cheaper than the system's"),
+    ],
+)
+def test_the_audits_notice_a_wrong_result(run_must, damage, claim):
+    run = run_must("[must]", connection_points=POINT, demand_scenarios=YEAR)
+    run.context.db.execute(damage)
+    [failed] = run.failed_audits()
+    assert claim in failed

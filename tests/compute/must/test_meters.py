@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from rateio.schema.errors import InputError
-from tests.compute.must.examples import KNOWN_YEAR, POINT, UTC, contracts, findings, load, readings
+from tests.compute.must.examples import KNOWN_YEAR, POINT, contracts, findings, load, readings
 
 POINTS = "point,meter,tust_peak,tust_offpeak,must_offpeak_mw\nA,M,2,1,100"
 
@@ -27,7 +27,7 @@ def test_monthly_peaks_follow_the_tariff_calendar_in_local_time(run_cycle):
     run = run_cycle(
         '[must]\npeak_hours = ["17:30", "20:30"]\nscenarios = 20',
         connection_points=POINTS,
-        readings=readings(M=mw),
+        readings=readings(M=mw).to_csv(index=False),
     )
     peaks = run.table("must_monthly_peaks").pivot_table("mw", "month", "period")[:7]
     assert peaks["peak"].tolist() == [111, 100, 113, 100, 100, 100, 116]
@@ -37,13 +37,12 @@ def test_monthly_peaks_follow_the_tariff_calendar_in_local_time(run_cycle):
     assert set(run.table("must_contracts")["year"]) == {2022}
 
 
-def test_growth_carries_a_regular_history_forward_and_a_thin_month_is_left_out(run_cycle):
+def test_growth_carries_a_regular_history_forward_and_a_thin_month_is_left_out(run_must):
     mw = pd.concat([load(100 * 1.1**n, str(2020 + n), 2020 + n) for n in range(2)])
     mw["2021-03-01":"2021-03-20"] = np.nan
     mw["2021-03-21":"2021-03-31"] *= 0.9
-    run = run_cycle(
+    run = run_must(
         '[must]\nyear = 2023\nyears = 2\ngrowth_by_meter.M = 0.1\ndefault_uncertainty = 0\nperiods = ["peak"]',
-        UTC,
         connection_points=POINTS,
         readings=readings(M=mw),
     )
@@ -52,22 +51,22 @@ def test_growth_carries_a_regular_history_forward_and_a_thin_month_is_left_out(r
     assert "left out: M 03/2021" in findings(run)
 
 
-def test_a_missing_month_and_an_unknown_meter_are_refused(run_cycle):
+def test_a_missing_month_and_an_unknown_meter_are_refused(run_must):
     mw = load(100)
     mw["2021-02":"2021-02"] = np.nan
     with pytest.raises(InputError) as error:
-        run_cycle("[must]", connection_points=f"{POINTS}\nB,MM,1,1,", readings=readings(M=mw))
+        run_must("[must]", connection_points=f"{POINTS}\nB,MM,1,1,", readings=readings(M=mw))
     first, second = (problem.cause for problem in error.value.problems)
     assert "too little history" in first
     assert first.endswith("in month 2")
     assert 'nearest: "M"' in second
 
 
-def test_the_backtest_knows_nothing_of_the_year_that_it_tests(run_cycle):
+def test_the_backtest_knows_nothing_of_the_year_that_it_tests(run_must):
     def trial(second_year_mw):
         mw = pd.concat([load(100, "2020", 2020), load(second_year_mw)])
         sections = '[must]\nperiods = ["peak"]\nscenarios = 50'
-        run = run_cycle(sections, UTC, connection_points=POINTS, readings=readings(M=mw))
+        run = run_must(sections, connection_points=POINTS, readings=readings(M=mw))
         return run.table("must_backtest").set_index("method")
 
     steady, surprised = trial(100), trial(121)
@@ -79,8 +78,8 @@ def test_the_backtest_knows_nothing_of_the_year_that_it_tests(run_cycle):
     assert simple["regret"] == pytest.approx(33 / 121)
 
 
-def test_a_settlement_bills_each_month_as_published(run_cycle):
-    run = run_cycle(
+def test_a_settlement_bills_each_month_as_published(run_must):
+    run = run_must(
         '[must]\nrules = ["ren281", "current"]\noptimise = false\nsettlement.year = 2024',
         connection_points=POINT,
         measured_demand=measured(KNOWN_YEAR),
@@ -96,9 +95,9 @@ def test_a_settlement_bills_each_month_as_published(run_cycle):
     ("months", "overcontracted_mw"),
     [([500] * 12, 40), ([500] * 5, 0), ([500, None] + [500] * 10, 0)],
 )
-def test_overcontracting_waits_for_a_whole_measured_year(run_cycle, months, overcontracted_mw):
+def test_overcontracting_waits_for_a_whole_measured_year(run_must, months, overcontracted_mw):
     sections = "[must]\noptimise = false\nsettlement.year = 2024"
-    run = run_cycle(sections, connection_points=POINT, measured_demand=measured(months))
+    run = run_must(sections, connection_points=POINT, measured_demand=measured(months))
     bills = run.table("must_settlement").sort_values("month")
     expected = [0] * (len(months) - 1) + [12 * 3400 * overcontracted_mw]
     assert bills["overcontracting_cost"].tolist() == pytest.approx(expected)
@@ -106,10 +105,10 @@ def test_overcontracting_waits_for_a_whole_measured_year(run_cycle, months, over
     assert ("few or no readings in 02/2024" in findings(run)) == (None in months)
 
 
-def test_a_part_of_a_year_is_settled_from_the_meter_up_to_the_last_closed_month(run_cycle):
+def test_a_part_of_a_year_is_settled_from_the_meter_up_to_the_last_closed_month(run_must):
     inputs = {"connection_points": POINTS, "readings": readings(M=load(120)[:"2021-03-04"])}
     sections = "[must]\noptimise = false\n[must.settlement]\nyear = 2021\n"
-    bills = run_cycle(sections, **inputs).table("must_settlement")
+    bills = run_must(sections, **inputs).table("must_settlement")
     assert bills["cost"].tolist() == pytest.approx([1000 * (120 + 3 * 10)] * 2)
     with pytest.raises(InputError, match="no measured demand for 04/2021"):
-        run_cycle(sections + 'last_month = "04"', **inputs)
+        run_must(sections + 'last_month = "04"', **inputs)

@@ -5,7 +5,6 @@ import pytest
 from rateio.schema.errors import InputError
 from tests.compute.must.examples import (
     TRIANGLE,
-    UTC,
     contracts,
     findings,
     load,
@@ -17,20 +16,20 @@ CERTAIN = "[must]\ndefault_uncertainty = 0\nscenarios = 400\n"
 POINTS = "point,tust_peak,tust_offpeak\nA,1,1\nB,1,1\nShared,1,1"
 CIRCUITS = """
     point,from_bus,to_bus,sign,share
-    A,grid,a,,
-    B,grid,b,,
+    A,grid,a,1,1
+    B,grid,b,1,1
     Shared,grid,a,1,0.5
     Shared,a,b,-1,0.5
 """
 
 
 @pytest.fixture
-def study(run_cycle):
+def study(run_must):
     def study(sections, /, **changed):
         inputs = {"connection_points": POINTS, "point_circuits": CIRCUITS, **TRIANGLE, **changed}
         if "readings" not in inputs:
             inputs["readings"] = readings(Ma=load(60), Mb=load(30))
-        return run_cycle(sections, UTC, **inputs)
+        return run_must(sections, **inputs)
 
     return study
 
@@ -79,7 +78,7 @@ def test_embedded_generation_is_drawn_from_the_hours_of_the_same_period(study):
     run = study(
         CERTAIN + 'substations.embedded_generators = ["Wind"]',
         generators="generator,bus,capacity_mw,profile\nG,grid,300,\nWind,a,30,W",
-        generation=readings("profile", "pu", W=wind),
+        clean_generation=readings("profile", "pu", W=wind),
     )
     at_peak = wind.between_time("18:00", "20:00").mean()
     assert demand(run, "peak")["A"] == pytest.approx(50 - 20 * at_peak, abs=0.01)
@@ -98,16 +97,15 @@ def test_the_backtest_tries_both_draws_on_a_replay_of_the_readings(study):
 
 def test_a_cluster_draws_the_errors_of_its_own_history_in_any_row_order(study):
     steps = pd.Series(np.repeat([1, 1.06, 1], 8760), load(1, last=2023).index)
-    text = readings(Ma=load(60, last=2023) * steps, Mb=load(30, last=2023) * steps)
-    header, *lines = text.splitlines()
+    rows = readings(Ma=load(60, last=2023) * steps, Mb=load(30, last=2023) * steps)
     sections = "[must]\nbacktest = false"
-    first = study(sections, readings=text).table("must_demand")
+    first = study(sections, readings=rows).table("must_demand")
     spread = first.query("point == 'A'").eval("(p95_mw - p05_mw) / 50 / 3.29")
     assert spread.mean() == pytest.approx(0.06, rel=0.1)
-    again = study(sections, readings="\n".join([header, *reversed(lines)])).table("must_demand")
+    again = study(sections, readings=rows.sample(frac=1, random_state=0)).table("must_demand")
     pd.testing.assert_frame_equal(
-        first.drop(columns="run_id", errors="ignore"),
-        again.drop(columns="run_id", errors="ignore"),
+        first,
+        again,
         check_exact=True,
     )
 
@@ -116,7 +114,7 @@ def test_faults_of_the_route_are_named_together(study):
     with pytest.raises(InputError) as error:
         study(
             '[must.substations]\nsnapshot = "summer"\nembedded_generators = ["G"]',
-            point_circuits="point,from_bus,to_bus,circuit\nA,a,b,2\nB,a,b,\nShared,a,b,",
+            point_circuits="point,from_bus,to_bus,circuit\nA,a,b,2\nB,a,b,1\nShared,a,b,1",
             readings=readings(Ma=load(60)[:"2021-06"]),
         )
     for words in ("a-b (2) is not in", '"summer"', '"G" is not a generator', "twelve months"):
