@@ -41,5 +41,5 @@ def _parts(account: dict[str, float]) -> list[tuple[str, float]]:
     return [
         ("Bill at the reference tariff", account["reference_cost"]),
         ("New Fio B on the same load", account["passive_cost"] - account["reference_cost"]),
-        *((label, value) for label, value in response if value),
+        *((label, value) for label, value in response if round(value, 6)),
     ]

@@ -4,74 +4,96 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rateio.etl.tables import limits
+from rateio.etl.tables.matching import match_columns
+from rateio.etl.tables.numbers import NumberForm, decimal_marks, unpivoted
 from rateio.etl.tables.sheet import Sheet
-from rateio.etl.tables.typed import typed_query
-from rateio.schema.declare import Column, number, text
+from rateio.etl.tables.typed import report_bad_numbers, typed_query
+from rateio.schema.declare import Column, text
 from rateio.schema.tables.tou import CURVE_SHAPES
 
 QUARTERS = [f"pot_{quarter:02}" for quarter in range(1, 97)]
 MONTHS = [f"ene_{month:02}" for month in range(1, 13)]
 
+# The amounts are declared as text and parsed one under another, since the time that DuckDB takes
+# to plan a query grows with the square of the number of parsed columns.
 SHAPE_COLUMNS = (
     text("cod_id", "The curve."),
     replace(CURVE_SHAPES.column("day_type"), name="tip_dia"),
-    *(number(quarter, "Power in this quarter of an hour.") for quarter in QUARTERS),
+    *(text(quarter, "Power in this quarter of an hour.") for quarter in QUARTERS),
 )
 ENERGY_COLUMNS = (
     text("cod_id", "The consumer.", optional=True),
     text("tip_cc", "Its curve.", optional=True),
     text("class", "The class, in a table of totals.", optional=True, aliases=("classe",)),
-    *(number(month, "Energy of this month.", unit="kWh") for month in MONTHS),
+    *(text(month, "Energy of this month, in kWh.") for month in MONTHS),
 )
 
 
 def store_shapes(sheet: Sheet) -> None:
     sheet.note("format", "BDGD curves (CRVCRG)")
-    rows = _sound_rows(sheet, SHAPE_COLUMNS, QUARTERS)
-    hours = [f"({' + '.join(QUARTERS[start : start + 4])}) / 4" for start in range(0, 96, 4)]
     sheet.source.store(
         "curve_shapes",
-        f"""select line, cod_id as curve, tip_dia as day_type,
-            unnest(range(24)) as hour, unnest([{", ".join(hours)}]) as power
-        from ({rows}) order by line, hour""",
+        f"""select line, cod_id as curve, tip_dia as day_type, (step - 1) // 4 as hour,
+            sum(amount order by step) / 4 as power
+        from ({_amounts(sheet, SHAPE_COLUMNS, QUARTERS)})
+        group by line, curve, day_type, hour order by line, hour""",
     )
 
 
 def store_energy(sheet: Sheet) -> None:
     """Store each consumer's months. Rows that name no consumer are totals by curve or class."""
-    by_curve = "tip_cc" in sheet.source.hints.columns or sheet.has("tip_cc")
-    by_class = "class" in sheet.source.hints.columns or sheet.positions(["class", "classe"])
-    curve = "class" if by_class and not by_curve else "tip_cc"
-    sheet.note("format", f"BDGD monthly energy, by {'class' if curve == 'class' else 'curve'}")
+    hinted = sheet.source.hints.columns
+    by_curve = "tip_cc" in hinted or sheet.has("tip_cc")
+    by_class = not by_curve and ("class" in hinted or sheet.positions(["class", "classe"]))
+    curve = "class" if by_class else "tip_cc"
+    sheet.note("format", f"BDGD monthly energy, by {'class' if by_class else 'curve'}")
     columns = [replace(c, optional=False) if c.name == curve else c for c in ENERGY_COLUMNS]
-    months = f"""
-        select line, {curve} as curve, cod_id,
-            unnest(range(1, 13)) as month, unnest([{", ".join(MONTHS)}]) as kwh
-        from ({_sound_rows(sheet, columns, MONTHS)})"""
     # Consumers without a code add up. Any other repeated row stays, to be refused as one.
-    added_up = "cod_id is null" if curve == "tip_cc" else "false"
+    added_up = "false" if by_class else "cod_id is null"
     sheet.source.store(
         "monthly_energy",
-        f"""select line, curve, coalesce(cod_id, curve) as consumer, month, kwh
-        from ({months}) where not ({added_up})
+        f"""with months as ({_amounts(sheet, columns, MONTHS)})
+        select line, {curve} as curve, coalesce(cod_id, {curve}) as consumer, step as month,
+            amount as kwh
+        from months where not ({added_up})
         union all
-        select min(line), curve, curve, month, sum(kwh order by kwh)
-        from ({months}) where {added_up} group by curve, month""",
+        select min(line), {curve}, {curve}, step, sum(amount order by amount)
+        from months where {added_up} group by {curve}, step""",
     )
 
 
-def _sound_rows(sheet: Sheet, columns: Sequence[Column], amounts: Sequence[str]) -> str:
-    """Return SQL for the rows with no empty or negative amount, since a total would hide one."""
-    rows = typed_query(sheet, columns, [column.name for column in columns if column.required])
-    faults = ", ".join(f"coalesce({amount} < 0, true)" for amount in amounts)
-    marked = f"(select *, list_position([{faults}], true) as first_fault from ({rows}))"
-    found = sheet.source.db.rows(
-        f"select line, first_fault, count(*) over () from {marked} where first_fault is not null "
-        f"order by line limit {limits.PROBLEMS_PER_COLUMN}"
+def _amounts(sheet: Sheet, columns: Sequence[Column], names: Sequence[str]) -> str:
+    """Return SQL for each row's other columns beside each `amount`, whose `step` counts from 1."""
+    needed = [column.name for column in columns if column.required]
+    found = {match.column.name: match.position for match in match_columns(sheet, columns, needed)}
+    others = ", ".join(column.name for column in columns if column.name not in names)
+    rows = f"(select line, {others} from ({typed_query(sheet, columns, needed)}))"
+    positions = [found[name] for name in names]
+    marks, parts = decimal_marks(sheet, positions), []
+    for mark in sorted(set(marks.values())):
+        form = NumberForm(mark, sheet.source.hints.missing)
+        alike = [position for position in positions if marks[position] == mark]
+        report_bad_numbers(sheet, form, alike)
+        parts.append(
+            f"select line, list_position({positions}, position) as step, "
+            f"{form.value('cell')} as amount from {unpivoted(sheet.cells, alike)}"
+        )
+    sheet.lookups.append("bdgd_amounts")
+    sheet.source.db.execute(
+        f"create temp table bdgd_amounts as "
+        f"from {rows} join ({' union all '.join(parts)}) using (line)"
     )
-    if found:
-        causes = [
-            (line, f"{amounts[at - 1].upper()} is empty or negative") for line, at, _ in found
-        ]
-        sheet.refuse(causes, "Write the amount, or 0 if there was none.", found[0][2])
-    return f"from {marked} where first_fault is null"
+    _refuse_empty_and_negative(sheet, names)
+    return "from bdgd_amounts where amount >= 0 and isfinite(amount)"
+
+
+def _refuse_empty_and_negative(sheet: Sheet, names: Sequence[str]) -> None:
+    """Do so here, since a mean or a total would hide them from validation."""
+    faults = sheet.source.db.rows(
+        f"""select line, min(step), count(*) over () from bdgd_amounts
+        where amount is null or amount < 0
+        group by line order by line limit {limits.PROBLEMS_PER_COLUMN}"""
+    )
+    causes = [(line, f"{names[step - 1].upper()} is empty or negative") for line, step, _ in faults]
+    if faults:
+        sheet.refuse(causes, "Write the amount, or 0 if there was none.", faults[0][2])
