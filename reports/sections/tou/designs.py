@@ -1,0 +1,34 @@
+"""The designs of a run, in the order in which the cycle file lists them, and their names."""
+
+from typing import Any
+
+from rateio.reports.document import Subject
+from rateio.reports.language import Voice
+
+_NAMES = {
+    "shapley": ("Shapley", "Shapley"),
+    "flat": ("Flat", "Uniforme"),
+    "periods": ("Periods", "Por postos"),
+}
+
+
+def design_name(say: Voice, design: str) -> str:
+    return say(*_NAMES[design])
+
+
+def design_names(subject: Subject) -> dict[str, str]:
+    return {design: design_name(subject.say, design) for design in subject.settings["designs"]}
+
+
+def in_sentence(say: Voice, design: str) -> str:
+    """Return `the flat design` or `a tarifa uniforme`."""
+    name = design_name(say, design)
+    name = name if design == "shapley" else name.lower()
+    return say(f"the {name} design", f"a tarifa {name}")
+
+
+def summaries(subject: Subject) -> list[dict[str, Any]]:
+    return subject.db.records(
+        "from tou_summary order by list_position($designs, design)",
+        designs=subject.settings["designs"],
+    )

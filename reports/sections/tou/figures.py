@@ -1,0 +1,143 @@
+"""The chapter's charts."""
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rateio.reports import charts
+from rateio.reports.document import Figure, Subject
+from rateio.reports.sections.tou.designs import design_names, in_sentence
+
+_FIO_B = "Fio B (R$/MWh)"
+_WIDE_RANGE = 8
+
+
+def convergence(subject: Subject) -> Figure:
+    say = subject.say
+    rounds = subject.db.frame(
+        "select design, iteration, 100 * recovery as percent from tou_iterations order by all"
+    )
+    series = _by_design(subject, rounds, "iteration", "percent")
+    return Figure(
+        say("Cost recovered in each round", "Custo recuperado em cada rodada"),
+        charts.lines(
+            say,
+            series,
+            say("Round", "Rodada"),
+            say("Recovery (%)", "Recuperação (%)"),
+            levels={say("Whole cost", "Custo integral"): 100.0},
+        ),
+    )
+
+
+def heat_map(subject: Subject) -> list[Figure]:
+    """Draw the design that varies most by month and hour; a flat one has nothing to show."""
+    say = subject.say
+    design = next((d for d in ("shapley", "periods") if d in subject.settings["designs"]), None)
+    if design is None:
+        return []
+    rows = subject.db.frame(
+        "from tou_tariff where design = $design and day_type = 'weekday'", design=design
+    )
+    table = rows.pivot_table(index="month", columns="hour", values="fio_b_per_mwh")
+    is_wide = bool(rows["fio_b_per_mwh"].max() > _WIDE_RANGE * rows["fio_b_per_mwh"].min())
+    name = in_sentence(say, design)
+    chart = charts.heat_map(
+        say,
+        table.rename(index=say.month),
+        say("Hour", "Hora"),
+        say("Month", "Mês"),
+        _FIO_B,
+        log=is_wide,
+    )
+    note = say("The colour scale is logarithmic.", "A escala de cores é logarítmica.")
+    caption = say(f"Fio B on weekdays with {name}", f"Fio B nos dias úteis com {name}")
+    return [Figure(caption, chart, note if is_wide else "")]
+
+
+def weekday_prices(subject: Subject) -> Figure:
+    say = subject.say
+    rows = subject.db.frame(
+        """select design, hour,
+            sum(days * fio_b_per_mwh order by month) / sum(days) as after,
+            sum(days * reference_fio_b_per_mwh order by month) / sum(days) as before
+        from tou_tariff where day_type = 'weekday' group by design, hour order by design, hour"""
+    )
+    return Figure(
+        say("Fio B on the average weekday", "Fio B no dia útil médio"),
+        charts.lines(
+            say,
+            _before_and_after(subject, rows),
+            say("Hour", "Hora"),
+            _FIO_B,
+            steps=True,
+            from_zero=True,
+        ),
+    )
+
+
+def peak_day(subject: Subject) -> Figure:
+    say = subject.say
+    [(month, day_type, peak_kw)] = subject.db.rows(
+        "select month, day_type, demand_before_kw from tou_tariff order by 3 desc, 1, 2 limit 1"
+    )
+    unit, kw = ("MW", 1000) if peak_kw >= 5000 else ("kW", 1)
+    rows = subject.db.frame(
+        """select design, hour, demand_before_kw / $kw as before, demand_after_kw / $kw as after
+        from tou_tariff where month = $month and day_type = $day_type order by design, hour""",
+        month=month,
+        day_type=day_type,
+        kw=kw,
+    )
+    day = f"{say.term(day_type).lower()}, {say.month(month, short=False)}"
+    return Figure(
+        say(
+            f"Demand on the grid before and after, on the day of the reference peak ({day})",
+            f"Demanda na rede antes e depois, no dia da máxima de referência ({day})",
+        ),
+        charts.lines(
+            say,
+            _before_and_after(subject, rows),
+            say("Hour", "Hora"),
+            say(f"Demand ({unit})", f"Demanda ({unit})"),
+            steps=True,
+            from_zero=True,
+        ),
+        say(
+            "Exports are not subtracted. The new peak may fall on another day.",
+            "A energia injetada não é descontada. A nova máxima pode ocorrer em outro dia.",
+        ),
+    )
+
+
+def bills(subject: Subject) -> Figure:
+    say = subject.say
+    rows = subject.db.frame(
+        """select class, design, coalesce(100 * (annual_cost / nullif(reference_cost, 0) - 1), 0)
+            as change from tou_classes"""
+    )
+    table = rows.pivot_table(index="class", columns="design", values="change")
+    series = {name: table[design] for design, name in design_names(subject).items()}
+    return Figure(
+        say("Change in each class's annual cost", "Variação do custo anual de cada classe"),
+        charts.bars(say, table.index, series, say("Change (%)", "Variação (%)"), decimals=1),
+        say(
+            "The new bill plus equipment and discomfort, against the bill at the reference tariff.",
+            "Nova fatura mais equipamentos e desconforto, ante a fatura à tarifa de referência.",
+        ),
+    )
+
+
+def _by_design(
+    subject: Subject, rows: pd.DataFrame, x: str, y: str
+) -> dict[str, tuple[ArrayLike, ArrayLike]]:
+    own = {name: rows[rows["design"] == design] for design, name in design_names(subject).items()}
+    return {name: (frame[x], frame[y]) for name, frame in own.items()}
+
+
+def _before_and_after(
+    subject: Subject, rows: pd.DataFrame
+) -> dict[str, tuple[ArrayLike, ArrayLike]]:
+    """The reference comes last, so that each design has the same colour in every chart."""
+    day = rows.drop_duplicates("hour")
+    before = {subject.say("Reference", "Referência"): (day["hour"], day["before"])}
+    return {**_by_design(subject, rows, "hour", "after"), **before}

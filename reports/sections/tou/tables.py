@@ -1,0 +1,189 @@
+"""The chapter's tables, and those of its annex."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from rateio.reports import columns
+from rateio.reports.document import Column, Subject, Table
+from rateio.reports.language import Voice, rounded
+from rateio.reports.sections.tou.designs import design_name, design_names, in_sentence
+
+MOST_CONSUMERS = 1000
+_DAY_TYPES = ("weekday", "saturday", "sunday_holiday")
+_CHANGE = "annual_cost / nullif(reference_cost, 0) - 1 as change"
+
+
+def comparison(say: Voice, designs: Sequence[Mapping[str, Any]]) -> Table:
+    return Table(
+        say("The designs compared", "Comparação das tarifas"),
+        _named(say, pd.DataFrame(designs)),
+        [
+            _design_column(say),
+            columns.text("converged", say("Converged", "Convergiu")),
+            columns.number("iterations", say("Rounds", "Rodadas")),
+            columns.percent("recovery", say("Recovery", "Recuperação"), 2),
+            columns.number("mean_fio_b_per_mwh", say("Mean Fio B", "Fio B médio"), "R$/MWh", 2),
+            columns.percent("market_kept", say("Market kept", "Mercado mantido")),
+            columns.percent("peak_change", say("Peak demand", "Demanda máxima"), signed=True),
+        ],
+        say(
+            "Mean Fio B is weighted by the reference load. "
+            "Market means purchases from the grid.",
+            "O Fio B médio é ponderado pela carga de referência. "
+            "Mercado é a energia comprada da rede.",
+        ),
+    )
+
+
+def reconciliation(subject: Subject, cost: float) -> Table:
+    say, names = subject.say, design_names(subject)
+    paid = subject.db.frame("from tou_classes").pivot_table("fio_b_paid", "class", "design")
+    missed = {design: rounded(paid[design].sum(), 2) - rounded(cost, 2) for design in names}
+    return Table(
+        say("Revenue reconciliation: Fio B by class", "Conciliação da receita: Fio B por classe"),
+        paid.reset_index(),
+        [
+            columns.text("class", say("Class", "Classe")),
+            *(columns.money(key, name, _yearly(say), total=True) for key, name in names.items()),
+        ],
+        closing=[
+            {"class": say("Cost to recover", "Custo a recuperar"), **dict.fromkeys(names, cost)},
+            {"class": say("Difference", "Diferença"), **missed},
+        ],
+    )
+
+
+def classes(subject: Subject) -> Table:
+    say = subject.say
+    rows = subject.db.frame(
+        f"select *, {_CHANGE} from tou_classes order by class, list_position($designs, design)",
+        designs=subject.settings["designs"],
+    )
+    return Table(
+        say("Bills by class", "Faturas por classe"),
+        _named(say, rows),
+        [columns.text("class", say("Class", "Classe")), _design_column(say), *_bill_columns(say)],
+        _bill_note(say),
+    )
+
+
+def equipment(say: Voice, designs: Sequence[Mapping[str, Any]]) -> list[Table]:
+    rows = _named(say, pd.DataFrame(designs))
+    table = Table(
+        say("Equipment bought, and the cost shifted", "Equipamentos comprados e custo transferido"),
+        rows,
+        [
+            _design_column(say),
+            columns.number("pv_kw", say("Solar panels", "Painéis solares"), "kW", 1),
+            columns.number("battery_kwh", say("Batteries", "Baterias"), "kWh", 1),
+            columns.money("cost_shifted", say("Cost shifted", "Custo transferido"), _yearly(say)),
+        ],
+        say(
+            "Cost shifted is the Fio B that groups without panels would save if those with panels "
+            "paid it on all that they consume, and on nothing that they export.",
+            "Custo transferido é o Fio B que os grupos sem painéis deixariam de pagar se os que "
+            "têm painéis o pagassem sobre tudo o que consomem, e não sobre o que injetam.",
+        ),
+    )
+    return [table] if rows["pv_kw"].any() or rows["battery_kwh"].any() else []
+
+
+def tariffs(subject: Subject) -> list[Table]:
+    designs = subject.settings["designs"]
+    return [_by_period(subject), *([_by_hour(subject)] if "shapley" in designs else [])]
+
+
+def consumers(subject: Subject) -> Table:
+    say = subject.say
+    rows = subject.db.frame(
+        f"""select *, {_CHANGE} from tou_consumers
+        qualify row_number() over (
+            partition by design order by reference_cost desc, consumer_group
+        ) <= {MOST_CONSUMERS}
+        order by consumer_group, list_position($designs, design)""",
+        designs=subject.settings["designs"],
+    )
+    most = say.number(MOST_CONSUMERS)
+    cut = say(f" Only the {most} largest are listed.", f" Constam apenas os {most} maiores.")
+    is_cut = subject.db.value("select count(*) from tou_consumers") > len(rows)
+    return Table(
+        say("Bills by consumer group", "Faturas por grupo de consumidores"),
+        _named(say, rows),
+        [
+            columns.text("consumer_group", say("Group", "Grupo")),
+            _design_column(say),
+            *_bill_columns(say),
+            columns.number("pv_kw", say("Panels", "Painéis"), "kW", 1),
+        ],
+        _bill_note(say) + (cut if is_cut else ""),
+    )
+
+
+def _by_period(subject: Subject) -> Table:
+    say = subject.say
+    rows = subject.db.frame(
+        """pivot (select design, period, fio_b_per_mwh from tou_tariff where design <> 'shapley')
+        on period in ('peak', 'intermediate', 'offpeak') using max(fio_b_per_mwh) order by design"""
+    )
+    titles = {
+        "peak": say.term("peak"),
+        "intermediate": say("Intermediate", "Intermediário"),
+        "offpeak": say.term("offpeak"),
+    }
+    return Table(
+        say("Fio B by tariff period", "Fio B por posto tarifário"),
+        _named(say, rows),
+        [_design_column(say), *(columns.number(k, v, "R$/MWh", 2) for k, v in titles.items())],
+    )
+
+
+def _by_hour(subject: Subject) -> Table:
+    say = subject.say
+    rows = subject.db.frame(
+        f"""pivot (
+            select month, printf('%02d:00', hour) as hour, day_type, fio_b_per_mwh
+            from tou_tariff where design = 'shapley'
+        ) on day_type in {_DAY_TYPES} using max(fio_b_per_mwh) order by month, hour"""
+    )
+    name = in_sentence(say, "shapley")
+    return Table(
+        say(f"Fio B by month and hour with {name}", f"Fio B por mês e hora com {name}"),
+        rows.assign(month=rows["month"].map(say.month)),
+        [
+            columns.text("month", say("Month", "Mês")),
+            columns.text("hour", say("From", "Início")),
+            *(columns.number(key, say.term(key), "R$/MWh", 2) for key in _DAY_TYPES),
+        ],
+    )
+
+
+def _bill_columns(say: Voice) -> list[Column]:
+    return [
+        columns.number("reference_cost", say("Bill before", "Fatura antes"), _yearly(say)),
+        columns.number("bill", say("Bill after", "Fatura depois"), _yearly(say)),
+        columns.number("annual_cost", say("Annual cost", "Custo anual"), _yearly(say)),
+        columns.percent("change", say("Change", "Variação"), signed=True),
+    ]
+
+
+def _bill_note(say: Voice) -> str:
+    return say(
+        "Annual cost adds equipment and discomfort to the new bill. The change sets it against "
+        "the bill before.",
+        "O custo anual soma equipamentos e desconforto à nova fatura. A variação o compara à "
+        "fatura anterior.",
+    )
+
+
+def _named(say: Voice, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(design=[design_name(say, design) for design in rows["design"]])
+
+
+def _design_column(say: Voice) -> Column:
+    return columns.text("design", say("Design", "Tarifa"))
+
+
+def _yearly(say: Voice) -> str:
+    return say("R$/year", "R$/ano")
