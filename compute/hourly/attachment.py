@@ -10,6 +10,7 @@ from rateio.compute.grid.agents import Agents
 from rateio.compute.grid.arrays import Flags, Indices, Names
 from rateio.compute.grid.network import Network
 from rateio.schema.errors import Problem, listing, nearest
+from rateio.schema.findings import Finding
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Attachment:
     series: Names
     rule: Indices
     problems: list[Problem]
+    findings: list[Finding]
 
 
 def attach(
@@ -71,7 +73,18 @@ def attach(
         )
         for name in sorted(set(series) - {"", *known})
     ]
-    return Attachment(series, rule_of_agent, problems)
+    findings = _unattached(kind, sorted(set(known) - set(series)))
+    return Attachment(series, rule_of_agent, problems, findings)
+
+
+def _unattached(kind: SeriesKind, names: Sequence[str]) -> list[Finding]:
+    finding = Finding(
+        f"No agent follows these series of inputs.{kind.table}, so the hourly charges ignore "
+        f"them: {listing(names)}.",
+        f"Nenhum agente segue estas séries de inputs.{kind.table}, e os encargos horários as "
+        f"ignoram: {listing(names)}.",
+    )
+    return [finding] if names else []
 
 
 def _matches(names: Names, pattern: str) -> Flags:

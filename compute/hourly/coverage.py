@@ -120,4 +120,4 @@ def _estimated(series: Sequence[Series], was_filled: Flags) -> Iterator[Finding]
 
 
 def _names(series: Sequence[Series], most: int = 10) -> str:
-    return listing((f'"{one.name}"' for one in series), most)
+    return listing((f'{one.kind.table} "{one.name}"' for one in series), most)

@@ -25,7 +25,7 @@ def explain(context: Context, settings: HourlySettings, name: str) -> Sequence[E
     if not rows:
         return []
     inputs = read_inputs(context, settings)
-    study, hours = inputs.study(settings)
+    study, hours = inputs.study(settings), inputs.cases
     agents, blocks = [(row["side"], row["agent"]) for row in rows], hours.blocks()
     sums = context.map(_circuit_sums, (study, agents), blocks, "Explaining hours", len(blocks))
     means = reduce(np.add, sums) / len(hours.labels)

@@ -16,7 +16,7 @@ from rateio.compute.hourly.reading import read_inputs
 from rateio.compute.hourly.results import agent_tables, circuit_tables
 from rateio.compute.hourly.settings import HourlySettings
 from rateio.compute.hourly.study import Cases, Study
-from rateio.compute.nodal.audits import COST, negatives_are_gone, power_balances, shares_close
+from rateio.compute.nodal.audits import negatives_are_gone, power_balances, shares_close, whole_cost
 from rateio.compute.nodal.incidents import findings_of
 from rateio.compute.nodal.results import per_mw
 from rateio.schema.findings import Finding
@@ -34,15 +34,15 @@ def check(context: Context, settings: HourlySettings) -> None:
 
 def run(context: Context, settings: HourlySettings) -> Tables:
     inputs = read_inputs(context, settings)
-    study, hours = inputs.study(settings)
+    study, hours = inputs.study(settings), inputs.cases
     network, market, count = inputs.network, study.market, len(hours.labels)
-    starts = pd.to_datetime(inputs.coverage.hours * 3600, unit="s")
+    starts = pd.to_datetime(inputs.hours * 3600, unit="s")
     times = pd.DataFrame({"hour_index": np.arange(count), "time": starts})
     with open_ledger(len(inputs.generators.names) + len(inputs.loads.names)) as ledger:
         sums, by_hour = _charge_hours(context, study, hours, ledger)
         tables = agent_tables(study, hours, times, ledger, settings)
 
-    context.findings.extend(inputs.coverage.findings)
+    context.findings.extend(inputs.findings)
     context.findings.extend(
         separate_islands(network, market.model.islands, inputs.generators, inputs.loads)
     )
@@ -93,21 +93,22 @@ def _comparison(
 
 
 def audits(settings: HourlySettings) -> Sequence[Audit]:
+    cost = whole_cost(settings)
     return [
         shares_close(settings, "hourly_summary", "mean"),
         Audit(
             "Every hour shares out the whole cost",
             "Cada hora rateia o custo inteiro",
             f"""select local_time(time) as hour, generation_charge, load_charge from hourly_hours
-            where abs(generation_charge - $share * {COST})
-                + abs(load_charge - (1 - $share) * {COST}) > 1e-9 * {COST}""",
+            where abs(generation_charge - $share * {cost})
+                + abs(load_charge - (1 - $share) * {cost}) > 1e-9 * {cost}""",
             {"share": settings.generation_share},
         ),
         Audit(
             "The parts of each charge add up to its mean",
             "As parcelas de cada encargo somam a sua média",
             f"""select agent, mean from hourly_summary
-            where abs(used + unused + ties - mean) > 1e-9 * {COST}""",
+            where abs(used + unused + ties - mean) > 1e-9 * {cost}""",
         ),
         power_balances("hourly_hours"),
         *negatives_are_gone(settings, "hourly_summary"),

@@ -1,9 +1,10 @@
-"""The hours to charge, and how each agent's MW follows from the series."""
+"""The hours to charge, in blocks, and the market that runs through them."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
-from rateio.compute.grid.arrays import Floats, Indices, Names
+from rateio.compute.grid.arrays import Floats
+from rateio.compute.hourly.followers import Followers
 from rateio.compute.nodal.market import Market, State
 from rateio.schema.errors import RateioError
 
@@ -13,22 +14,8 @@ _SETTLED_SHARE_OF_LOAD = 1e-9
 
 
 @dataclass(frozen=True)
-class Followers:
-    """Each agent's MW is `scale` times one `row` of the values. `series` names it, if it varies."""
-
-    series: Names
-    row: Indices
-    scale: Floats
-
-    def mw(self, values: Floats) -> Floats:
-        mw = values[self.row]
-        mw *= self.scale[:, None]
-        return mw
-
-
-@dataclass(frozen=True)
 class Cases:
-    """Values by series and case, under a last row of ones for the agents that follow none."""
+    """Values by series and case, as `Followers` read them. Messages name a case by its label."""
 
     labels: list[str]
     values: Floats

@@ -12,7 +12,13 @@ from rateio.compute.grid.checks import separate_islands
 from rateio.compute.grid.flow import FlowModel
 from rateio.compute.grid.reading import NETWORK_INPUTS
 from rateio.compute.nodal import results
-from rateio.compute.nodal.audits import COST, negatives_are_gone, power_balances, shares_close
+from rateio.compute.nodal.audits import (
+    CIRCUIT_COSTS,
+    negatives_are_gone,
+    power_balances,
+    shares_close,
+    whole_cost,
+)
 from rateio.compute.nodal.charges import added, cost_pools, newcomer_tariffs, pool_charges
 from rateio.compute.nodal.explain import explain
 from rateio.compute.nodal.incidents import curtailment, findings_of, incidents_of
@@ -109,14 +115,16 @@ def _bus_tables(db: Database, market: Market, state: State, snapshots: Snapshots
 
 
 def audits(settings: NodalSettings) -> Sequence[Audit]:
+    cost = whole_cost(settings)
     areas_close = Audit(
         "Each area's circuits are paid for in full",
         "Os circuitos de cada área são pagos integralmente",
         f"""select area, sum(amount) as unpaid from (
-            select coalesce(circuits.area, buses.area) as area, annual_cost as amount
+            select coalesce(circuits.area, buses.area) as area,
+                annual_cost * {cost} / {CIRCUIT_COSTS} as amount
             from circuits join buses on bus = from_bus
             union all select cost_area, -total from nodal_area_matrix)
-        group by area having abs(unpaid) > 1e-9 * {COST}""",
+        group by area having abs(unpaid) > 1e-9 * {cost}""",
     )
     return [
         shares_close(settings, "nodal_charges", "total"),

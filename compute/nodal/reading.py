@@ -1,5 +1,7 @@
 """Checks and reads what both `nodal` and `hourly` need of the network."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rateio.compute.grid.agents import Generators, Loads
@@ -17,6 +19,8 @@ from rateio.schema.errors import InputError, Problem, listing
 def read_grid(db: Database, settings: AllocationSettings) -> tuple[Network, Generators, Loads]:
     network = read_network(db, phase_shifts=settings.phase_shifts, taps=settings.taps)
     network = network if settings.losses else network.lossless()
+    if settings.revenue and (cost := network.annual_cost.sum()):
+        network = replace(network, annual_cost=network.annual_cost * (settings.revenue / cost))
     return network, read_generators(db, network), read_loads(db, network)
 
 

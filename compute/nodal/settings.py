@@ -48,6 +48,8 @@ class AllocationSettings(Settings):
     snapshots: dict[str, Annotated[float, Field(ge=0)]] | None = None
     """The snapshots to use, with their weights. By default all of them, equally. `[hourly]` reads
     them only for the `given` dispatch."""
+    revenue: float | None = Field(default=None, gt=0)
+    """R$ a year to share. The circuits' costs are scaled to add up to it; by default they stand."""
     generation_share: float = Field(default=0.5, ge=0, le=1)
     """The part of the cost that generators pay."""
     weighting: Weighting | None = None
