@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -42,7 +43,7 @@ class InputEntry:
         names = [path]
         if not (folder / path).exists():  # Path.glob refuses absolute patterns
             names = glob.glob(path, root_dir=folder, recursive=True)  # noqa: PTH207
-        found = sorted(Path(os.path.normpath(folder / name)) for name in names)
+        found = sorted((Path(os.path.normpath(folder / name)) for name in names), key=_by_name)
         files = [file for file in found if file.is_file() and not file.name.startswith("~$")]
         if files:
             return files
@@ -53,6 +54,13 @@ class InputEntry:
         )
         remedy = "Correct the path; it counts from the cycle file's folder."
         raise InputError(Problem(cause, remedy, self.cycle_file.name, self.line))
+
+
+def _by_name(path: Path) -> tuple[list[str], str]:
+    """Sort alike on every system, with `2.csv` before `10.csv` and `may.csv` before `may-b.csv`."""
+    parts = (*path.parent.parts, re.sub(r"(\.[a-z]\w*)+$", "", path.name.casefold()))
+    padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), part.casefold()) for part in parts]
+    return padded, path.as_posix()
 
 
 def reader_of(key: str) -> Reader[Any]:

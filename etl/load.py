@@ -7,12 +7,14 @@ it, so loading needs no transaction and a kill at any moment does no harm.
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
 from rateio.etl import validate
+from rateio.etl.history import kept_sources
 from rateio.etl.inputs import INPUT_KEYS, InputEntry, reader_of
 from rateio.etl.quality.review import REVIEWED, review
 from rateio.etl.quality.settings import QualitySettings
@@ -37,21 +39,20 @@ def load(
     """Return the cycle's sources in order of precedence, or raise every problem in them."""
     _discard_unfinished(db)
     loader = _Loader(db, cycle, progress)
-    files: list[tuple[InputEntry, Path]] = []
-    for entry in sorted(entries, key=lambda entry: INPUT_KEYS.index(entry.key)):
-        try:
-            files += [(entry, path) for path in entry.files()]
-        except InputError as error:
-            loader.problems += error.problems
-    for entry, path in progress.track(files, "Loading files", len(files)):
-        loader.load_file(entry, path)
-    loader.problems += validate.merged_problems(db, Scope(cycle, loader.sources))
+    for key, group in groupby(sorted(entries, key=_precedence), key=lambda entry: entry.key):
+        loader.load_input(key, list(group))
+    scope = Scope(cycle, loader.sources)
+    loader.problems += validate.merged_problems(db, scope, loader.incomplete)
     if not loader.problems:
         loader.review_quality(quality)
     if loader.problems:
         _discard_unfinished(db)
         raise InputError(*dict.fromkeys(loader.problems))
     return loader.sources
+
+
+def _precedence(entry: InputEntry) -> int:
+    return INPUT_KEYS.index(entry.key)
 
 
 @dataclass
@@ -61,8 +62,29 @@ class _Loader:
     progress: Progress
     sources: list[int] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    incomplete: set[str] = field(default_factory=set)
 
-    def load_file(self, entry: InputEntry, path: Path) -> None:
+    def load_input(self, key: str, entries: Sequence[InputEntry]) -> None:
+        files: list[tuple[InputEntry, Path]] = []
+        for entry in entries:
+            try:
+                files += [(entry, path) for path in entry.files()]
+            except InputError as error:
+                self._cannot_read(key, *error.problems)
+        first = len(self.sources)
+        for entry, path in self.progress.track(files, f"Loading {key}", len(files)):
+            self._load_file(entry, path)
+        if any(getattr(entry.hints, "keep_history", False) for entry in entries):
+            kept = kept_sources(self.db, self.cycle.name, key, self.sources[first:])
+            self.sources[first:first] = kept
+            if kept:
+                self.progress.say(f"{key}: keeping {len(kept)} file(s) that earlier runs loaded.")
+
+    def _cannot_read(self, key: str, *problems: Problem) -> None:
+        self.problems += problems
+        self.incomplete.add(key)
+
+    def _load_file(self, entry: InputEntry, path: Path) -> None:
         reader, folder = reader_of(entry.key), entry.cycle_file.absolute().parent
         try:
             files = [
@@ -76,9 +98,9 @@ class _Loader:
         except OSError as error:
             remedy = "Close the program that has it open, or allow it to be read."
             cause = f"cannot be read ({error.strerror})"
-            self.problems.append(Problem(cause, remedy, file_name(path, folder)))
+            self._cannot_read(entry.key, Problem(cause, remedy, file_name(path, folder)))
         except InputError as error:
-            self.problems += error.problems
+            self._cannot_read(entry.key, *error.problems)
         else:
             self._load(entry.key, path, folder, entry.hints, reader.read, files, ())
 
@@ -114,6 +136,8 @@ class _Loader:
                 read(source)
             except InputError as error:
                 source.problems.extend(error.problems)
+            if source.problems:
+                self.incomplete.add(key)
             source.problems.extend(validate.source_problems(source))
             self.problems += source.problems
             _record(source, files, None if source.problems else mark)

@@ -41,16 +41,22 @@ def stage_in_bulk(
                     compression = 'none', hive_partitioning = false,
                     max_line_size = {limits.LINE_CHARACTERS},
                     columns = {dict.fromkeys(names, "text")}))
-                to {literal(str(staged))} (format parquet, compression uncompressed)"""
+                to {literal(str(staged))} (format parquet, compression uncompressed,
+                    dictionary_size_limit 1200, write_bloom_filter false)"""
         )
     except (duckdb.InvalidInputException, duckdb.ConversionException):
         return False
     if rows != _line_count(path) - header.line:
         return False
+    at, word = next((n, cell) for n, cell in enumerate(header.cells) if cell)
+    content = f"read_parquet({exact_path(staged)}, hive_partitioning = false)"
+    words = f"[{literal(word)}, {literal(chr(0xFEFF) + word)}]"
+    repeated = f"coalesce(list_contains({words}, c{at}), false)"
+    repeats = db.value(f"select 1 from {content} where {repeated} limit 1")
     db.execute(
         f"""create temp view {table} as
             select file_row_number + {header.line + 1} as line, {", ".join(names)}
-            from read_parquet({exact_path(staged)}, hive_partitioning = false)"""
+            from {content} {f"where not {repeated}" if repeats else ""}"""
     )
     return True
 

@@ -26,6 +26,9 @@ def _known_unit(name: str) -> str:
     return name
 
 
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
+
+
 class FileHints(Settings):
     """How a file is read. Each hint is needed only where the file leaves it in doubt."""
 
@@ -36,7 +39,7 @@ class FileHints(Settings):
     that match."""
     header_line: int | None = Field(default=None, ge=1, le=10_000)
     """The line or row that holds the headers."""
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    encoding: Encoding | None = None
     """The text encoding, such as `"cp850"`, if it is not UTF-8, UTF-16 or cp1252."""
     separator: Literal[",", ";", "\t", "|"] | None = None
     """What stands between the cells of a line."""

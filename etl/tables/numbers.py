@@ -27,25 +27,28 @@ class NumberForm:
 
     def value(self, cell: str) -> str:
         """SQL for the number: null for an empty cell, and NaN for one that cannot be read."""
-        # Nearly every cell is a bare number, which takes no regular expression.
-        if self.decimal == ".":
-            bare = f"case when not contains({cell}, '_') then try_cast({cell} as double) end"
-        else:
-            bare = f"""case when not contains({cell}, '.') and not contains({cell}, '_')
-                then try_cast(replace({cell}, ',', '.') as double) end"""
+        # Not `in (...)`, which DuckDB would work out for every row, whatever the case.
         missing = ", ".join(literal(word.lower()) for word in (*_MISSING, *self.missing))
-        text, thousands = _undressed(cell), "," if self.decimal == "." else "."
-        digits = f"regexp_replace({text}, {literal(f'[{thousands}{_SPACES}%]')}, '', 'g')"
-        percent = "null" if self.percent is None else f"{100 * self.percent!r}::double / 100"
-        dressed = f"""case
-            when starts_with({cell}, {literal(NATIVE_NUMBER)}) then try_cast({cell}[2:] as double)
-            when regexp_full_match({text}, {literal(_pattern(self.decimal))})
-            then try_cast(replace({digits}, ',', '.') as double)
-                * case when ends_with({text}, '%') then {percent} else 1 end end"""
+        kept = literal(f"[^-+0-9eE{self.decimal}]")
+        digits = f"regexp_replace(translate({cell}, '−(', '--'), {kept}, '', 'g')"
+        percent = "'nan'" if self.percent is None else repr(1 / self.percent)
         return f"""case when {cell} is null then null
-            when isfinite({bare}) then {bare}
-            when lower(trim({cell}, {literal(BLANKS)})) in ({missing}) then null
-            when isfinite({dressed}) then {dressed} else 'nan'::double end"""
+            when isfinite({self.bare(cell)}) then {self.bare(cell)}
+            when starts_with({cell}, {literal(NATIVE_NUMBER)})
+            then coalesce(try_cast({cell}[2:] as double), 'nan')
+            when regexp_full_match({cell}, {literal(_pattern(self.decimal))})
+            then coalesce(try_cast(replace({digits}, ',', '.') as double), 'nan')
+                / case when contains({cell}, '%') then {percent}::double else 1 end
+            when list_contains([{missing}], lower(trim({cell}, {literal(BLANKS)}))) then null
+            else 'nan'::double end"""
+
+    def bare(self, cell: str) -> str:
+        """SQL for a number of digits, sign and mark alone: nearly all, and quick to read."""
+        if self.decimal == ".":
+            return f"try_cast(replace({cell}, '_', '?') as double)"
+        return (
+            f"try_cast(replace(replace(replace({cell}, '_', '?'), '.', '?'), ',', '.') as double)"
+        )
 
 
 @dataclass(frozen=True)
@@ -139,8 +142,8 @@ def _evidence(sheet: Sheet, positions: Sequence[int], cells: str) -> dict[int, _
     rows = sheet.source.db.rows(
         f"""select position, count_if(point and not comma), count_if(comma and not point),
                 min(line) filter (point and comma), arg_min(cell, line) filter (point and comma)
-            from (select *, regexp_full_match({_undressed("cell")}, $point) as point,
-                    regexp_full_match({_undressed("cell")}, $comma) as comma
+            from (select *, regexp_full_match(cell, $point) as point,
+                    regexp_full_match(cell, $comma) as comma
                 from {unpivoted(cells, positions)} where contains(cell, '.') or contains(cell, ','))
             group by position""",
         point=_pattern("."),
@@ -151,13 +154,10 @@ def _evidence(sheet: Sheet, positions: Sequence[int], cells: str) -> dict[int, _
 
 
 def _pattern(decimal: DecimalMark) -> str:
+    """Match a number with any thousands marks, `R$`, `%`, or accountants' brackets for minus."""
     thousands = "," if decimal == "." else "."
-    grouped = rf"[1-9]\d{{0,2}}([{thousands}{_SPACES}]\d{{3}})+([{decimal}]\d*)?"
-    return rf"[-+]?({grouped}|(\d+[{decimal}]?\d*|[{decimal}]\d+)([eE][-+]?\d+)?)[{_SPACES}]?%?"
-
-
-def _undressed(cell: str) -> str:
-    """SQL for a cell without its spaces and `R$`, and with a plain minus for `−5` or `(5)`."""
-    text = f"replace(trim({cell}, {literal(BLANKS)}), '−', '-')"
-    text = rf"regexp_replace({text}, '^\((.*)\)$', '-\1')"
-    return rf"regexp_replace({text}, '^(-?)R\$[ \x{{a0}}]*', '\1')"
+    grouped = rf"[1-9]\d{{0,2}}([{thousands}{_SPACES}]\d{{3}}){{1,6}}([{decimal}]\d*)?"
+    ungrouped = rf"(\d{{1,30}}([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d\d?)?"
+    gap, number = f"[{BLANKS}]*", f"({grouped}|{ungrouped})"
+    signed = rf"([-+−]?{gap}(R\$)?|R\${gap}[-−]){gap}{number}{gap}%?"
+    return rf"{gap}({signed}|(R\$)?{gap}\((R\$)?{gap}{number}\)){gap}"

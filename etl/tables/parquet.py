@@ -39,6 +39,7 @@ def parquet_grid(db: Database, file: File) -> Grid:
 def _as_text(column: str, kind: str) -> str:
     if kind.startswith(("FLOAT", "DOUBLE", "DECIMAL")):
         return f"""case when isnan({column}::double) then null
+            when isinf({column}::double) then {column}::text
             when {column} = trunc({column}) and abs({column}::double) < 1e15
             then {column}::bigint::text else {literal(NATIVE_NUMBER)} || {column}::text end"""
     if kind == "BLOB":

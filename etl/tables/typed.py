@@ -40,8 +40,8 @@ def typed_query(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]) 
     drop_remarks(sheet)
     numeric = [match for match in matches if isinstance(match.column.type, sa.Double)]
     values = {column.name: "null" for column in columns}
-    values |= _numbers(sheet, numeric)
-    conditions = [f"not coalesce(isnan({identifier(m.column.name)}), false)" for m in numeric]
+    numbers, readable = _numbers(sheet, numeric)
+    values |= numbers
     joins = []
     for match in (match for match in matches if match not in numeric):
         if isinstance(match.column.type, sa.Text) and not match.column.choices:
@@ -53,11 +53,9 @@ def typed_query(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]) 
     selected = ", ".join(
         f"({values[c.name]})::{c.type.compile(DIALECT)} as {identifier(c.name)}" for c in columns
     )
-    filled = ", ".join(clean_text(match.cell) for match in matches) or "null"
-    return f"""
-        from (select line, {selected} from {sheet.cells} {" ".join(joins)}
-              where coalesce({filled}) is not null)
-        where {" and ".join(conditions) or "true"}"""
+    filled = f"concat({', '.join(match.cell for match in matches) or 'null'})"
+    return f"""select line, {selected} from {sheet.cells} {" ".join(joins)}
+        where trim({filled}, {literal(BLANKS)}) <> '' {readable}"""
 
 
 def clean_text(cell: str) -> str:
@@ -80,20 +78,32 @@ def report_bad_numbers(sheet: Sheet, form: NumberForm, positions: Sequence[int])
         sheet.refuse(faults, remedy, count)
 
 
-def _numbers(sheet: Sheet, matches: Sequence[Match]) -> dict[str, str]:
+def _numbers(sheet: Sheet, matches: Sequence[Match]) -> tuple[dict[str, str], str]:
+    """Return SQL for each column, and the conditions that leave out rows with a bad number."""
     marks = decimal_marks(sheet, [match.position for match in matches])
-    forms: dict[NumberForm, list[int]] = {}
-    values = {}
+    forms: dict[NumberForm, list[Match]] = {}
     for match in matches:
         percent = _PERCENT.get(match.column.unit)
         percent = percent and percent / float(match.factor)
         form = NumberForm(marks[match.position], sheet.source.hints.missing, percent)
-        forms.setdefault(form, []).append(match.position)
-        scale = f"* {match.factor.numerator}::double / {match.factor.denominator}::double"
-        values[match.column.name] = f"({form.value(match.cell)}) {scale}"
-    for form, positions in forms.items():
-        report_bad_numbers(sheet, form, positions)
-    return values
+        forms.setdefault(form, []).append(match)
+    values, readable = {}, ""
+    for form, alike in forms.items():
+        cells = unpivoted(sheet.cells, [match.position for match in alike])
+        # The short expression serves most columns, and DuckDB plans it much sooner.
+        dressed = sheet.source.db.rows(
+            f"""select distinct position from {cells}
+                where cell is not null and not coalesce(isfinite({form.bare("cell")}), false)"""
+        )
+        if dressed:
+            report_bad_numbers(sheet, form, [position for (position,) in dressed])
+            unreadable = f"select line from {cells} where isnan({form.value('cell')})"
+            readable += f" and line not in ({unreadable})"
+        for match in alike:
+            value = (form.value if (match.position,) in dressed else form.bare)(match.cell)
+            scale = f" * {match.factor.numerator}::double / {match.factor.denominator}::double"
+            values[match.column.name] = value if match.factor == 1 else f"({value}){scale}"
+    return values, readable
 
 
 def _lookup(sheet: Sheet, match: Match) -> str:
