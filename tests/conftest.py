@@ -1,9 +1,13 @@
+import signal
+import sys
 import textwrap
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
 import rateio
+from rateio.cli.main import main
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -46,3 +50,50 @@ def run_cycle(write):
         return rateio.run(write("cycle.toml", text), overrides=overrides, reports=reports)
 
     return run_cycle
+
+
+@pytest.fixture
+def two_buses(write):
+    """A cycle in which each side pays R$ 500: R$ 5 a MW for the plant, and R$ 10 for the town."""
+    write("buses.csv", "bus,is_reference\nA,true\nB,false\n")
+    write("circuits.csv", "from_bus,to_bus,x_pct,capacity_mw,annual_cost\nA,B,10,100,1000\n")
+    write("generators.csv", "generator,bus,capacity_mw\nplant,A,100\n")
+    write("loads.csv", "load,bus,peak_mw\ntown,B,50\n")
+    return write(
+        "cycle.toml",
+        """
+        [cycle]
+        name = "2024"
+        [inputs]
+        buses = "buses.csv"
+        circuits = "circuits.csv"
+        generators = "generators.csv"
+        loads = "loads.csv"
+        [nodal]
+        dispatch = "proportional"
+        """,
+    )
+
+
+@dataclass
+class Answer:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Run `rateio` with these arguments in the test's folder, without starting a process."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("RATEIO_DEBUG", raising=False)
+
+    def command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["rateio", *map(str, arguments)])
+        handler = signal.getsignal(signal.SIGTERM)
+        with pytest.raises(SystemExit) as stop:
+            main()
+        signal.signal(signal.SIGTERM, handler)
+        return Answer(stop.value.code, *capsys.readouterr())
+
+    return command

@@ -9,14 +9,14 @@ from typing import Annotated, NoReturn
 import typer
 
 import rateio
-from rateio.cli import keeping, querying, running, scheduling
+from rateio.cli import keeping, querying, running, scheduling, starting
 from rateio.schema.errors import RateioError, was_interrupted
 
 _INTERRUPTED = 130
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
-    *(running.check, running.run, scheduling.schedule),
+    *(starting.demo, running.check, running.run, scheduling.schedule),
     *(querying.sql, querying.explain, querying.report, querying.export),
     *(keeping.runs, keeping.diff, keeping.publish, keeping.recompute, keeping.prune),
 ):

@@ -100,8 +100,10 @@ def report(
     from rateio.schema.connection import reading
 
     with terminal.progress_bars() as progress, reading(db, progress) as database:
-        run_id, chosen = history.find_run(database, run), language.value if language else None
-        written = write_reports(database, run_id, out or db.parent, progress, chosen)
+        run_id, folder = history.find_run(database, run), out or db.parent
+        written = write_reports(
+            database, run_id, folder, progress, language.value if language else None
+        )
     print("\n".join(map(str, written)))
 
 

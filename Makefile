@@ -1,0 +1,46 @@
+# Each target sets up what it needs, starting from nothing but Python.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+BENCHMARKS ?= hourly must tou feeder loading cycle cluster
+
+.PHONY: demo test lint docs kills bench
+
+demo: .venv/product
+	$(BIN)/rateio demo
+
+test: .venv/development
+	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/product
+	$(BIN)/python docs/generate.py
+
+kills: .venv/development
+	RATEIO_KILLS=50 $(BIN)/pytest tests/test_faults.py -k kill_9
+
+bench: .venv/development .venv-peers/ready
+	for name in $(BENCHMARKS); do \
+		RATEIO_PEERS_PYTHON=$(CURDIR)/.venv-peers/bin/python $(BIN)/python -m benchmarks.$$name || exit; \
+	done
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python $(PIP_INSTALL) --constraint constraints.txt --editable .
+	touch $@
+
+.venv/development: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python $(PIP_INSTALL) --constraint constraints.txt --editable '.[cluster,opendss,test,peers,lint]'
+	touch $@ .venv/product
+
+.venv-peers/ready: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python $(PIP_INSTALL) --requirement benchmarks/peers.txt
+	touch $@

@@ -1,0 +1,21 @@
+"""The commands that write a cycle to start from."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rateio.cli import running
+from rateio.cli.options import NoReports
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write in.")]
+
+
+def demo(folder: Folder = Path("rateio-demo"), no_reports: NoReports = False) -> None:
+    """Write the bundled example and run it."""
+    from rateio.cli import terminal
+    from rateio.example.writing import write_example
+
+    cycle = write_example(folder)
+    terminal.say(f"Wrote {cycle}. Its costs and histories are synthetic.", "dim")
+    running.run(cycle, no_reports=no_reports)
