@@ -14,5 +14,5 @@ setup(
     package_dir={"rateio": "rateio"} | {f"rateio.{folder}": folder for folder in FOLDERS},
     packages=packages_in("rateio", "rateio")
     + [package for folder in FOLDERS for package in packages_in(folder, f"rateio.{folder}")],
-    package_data={"": ["py.typed", "*.csv", "*.toml"], "rateio.reports": ["templates/**/*"]},
+    package_data={"": ["py.typed", "files/*", "templates/**/*"]},
 )
