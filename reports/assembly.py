@@ -45,7 +45,7 @@ def assemble(db: Database, run_id: int, say: Voice, progress: Progress) -> Print
     warnings = say("Warnings", "Avisos")
     chapters.append(layout.chapter("findings", warnings, findings_blocks(db, run_id, say)))
     annexes = {job: (section.title, section.annex) for job, section in sections.items()} | {
-        "quality": (say("Data quality", "Qualidade dos dados"), quality_blocks(db, run, say)),
+        "quality": (say("Data quality", "Qualidade dos dados"), quality_blocks(db, run_id, say)),
         "provenance": (say("Provenance", "Rastreabilidade"), provenance_blocks(db, run, say)),
     }
     return cover(run, say) | {

@@ -8,6 +8,7 @@ from pathlib import Path
 import jinja2
 import typst
 
+from rateio.reports.typesetter import typeset
 from rateio.schema.errors import InputError, Problem, nearest
 
 HTML_TEMPLATE, PDF_TEMPLATE = "report.html.jinja", "report.typ.jinja"
@@ -62,8 +63,7 @@ def _read_logo(path: Path, written: str) -> dict[str, bytes]:
     content = path.read_bytes()
     name = {b"\x89P": "logo.png", b"\xff\xd8": "logo.jpg"}.get(content[:2], "logo.svg")
     try:
-        trial = {"main.typ": f'#image("{name}")'.encode(), name: content}
-        typst.compile(trial, ignore_system_fonts=True)
+        typeset(f'#image("{name}")', {name: content})
     except typst.TypstError as error:
         cause = "report.logo is not a PNG, JPEG or SVG image, or it is damaged"
         raise InputError(

@@ -23,7 +23,11 @@ class Cells:
 
 
 def cells_of(table: Table, say: Voice) -> Cells:
-    values = {c.key: _scaled(c, table.rows[c.key].tolist()) for c in table.columns if not c.sum_of}
+    values = {
+        c.key: [_scaled(c, value) for value in table.rows[c.key].tolist()]
+        for c in table.columns
+        if not c.sum_of
+    }
     totals: dict[str, Decimal] = {}
     adjusted = False
     for parts, row_total in _groups(table):
@@ -40,7 +44,7 @@ def cells_of(table: Table, say: Voice) -> Cells:
     written = [[_written(c, value, say) for value in values[c.key]] for c in table.columns]
     total = [_written(c, totals[c.key], say) if c.total else "" for c in table.columns]
     closing = [
-        [_written(c, *_scaled(c, [row[c.key]]), say) if c.key in row else "" for c in table.columns]
+        [_written(c, _scaled(c, row[c.key]), say) if c.key in row else "" for c in table.columns]
         for row in table.closing
     ]
     return Cells(
@@ -62,10 +66,9 @@ def _groups(table: Table) -> list[tuple[list[Column], Column | None]]:
     ]
 
 
-def _scaled(column: Column, values: list[Any]) -> list[Any]:
-    if column.kind != "percent":
-        return values
-    return [None if pd.isna(share) else float(Decimal(str(share)) * 100) for share in values]
+def _scaled(column: Column, value: Any) -> Any:
+    is_share = column.kind == "percent" and not pd.isna(value)
+    return float(Decimal(str(value)) * 100) if is_share else value
 
 
 def _amount(value: Any) -> float:

@@ -1,11 +1,8 @@
-"""The report as a PDF, typeset by Typst with the fonts that it and Matplotlib bring."""
+"""The report as a PDF, through Typst."""
 
 import re
-import tempfile
 from collections.abc import Mapping
-from pathlib import Path
 
-import matplotlib as mpl
 import typst
 from markupsafe import Markup
 
@@ -14,6 +11,7 @@ from rateio.reports.language import Voice
 from rateio.reports.layout import Printed
 from rateio.reports.table_fitting import fitted
 from rateio.reports.templating import TEMPLATE_REMEDY, fill
+from rateio.reports.typesetter import typeset
 from rateio.schema.errors import InputError, Problem
 
 _NOT_PLAIN = re.compile(r"[^\w ]|_")
@@ -23,23 +21,20 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 def as_pdf(report: Printed, say: Voice, assets: Mapping[str, bytes]) -> bytes:
     logo, templates = stored_logo(assets), stored_templates(assets)
     values = {"report": report, "say": say, "logo": logo and logo.file, "fitted": fitted}
-    files = {"main.typ": fill(PDF_TEMPLATE, templates, values, escaped).encode()}
-    files |= {logo.file: logo.content} if logo else {}
-    for part in (*report["chapters"], *report["annexes"]):
-        figures = (block for block in part["blocks"] if block["kind"] == "figure")
-        files |= {f"{figure['anchor']}.svg": figure["svg"].encode() for figure in figures}
-    fonts = typst.Fonts(
-        include_system_fonts=False, font_paths=[Path(mpl.get_data_path(), "fonts", "ttf")]
-    )
+    source = fill(PDF_TEMPLATE, templates, values, escaped)
+    files = {
+        f"{block['anchor']}.svg": block["svg"].encode()
+        for part in (*report["chapters"], *report["annexes"])
+        for block in part["blocks"]
+        if block["kind"] == "figure"
+    }
     try:
-        with tempfile.TemporaryDirectory() as empty:  # so that a template can read no other file
-            pdf: bytes = typst.compile(files, root=empty, font_paths=fonts, pdf_tags=False)
+        return typeset(source, files | ({logo.file: logo.content} if logo else {}))
     except typst.TypstError as error:
         if PDF_TEMPLATE not in templates:
             raise
         cause = f"Typst cannot typeset what the template made ({error.message})"
         raise InputError(Problem(cause, TEMPLATE_REMEDY, PDF_TEMPLATE)) from error
-    return pdf
 
 
 def escaped(value: object) -> Markup:

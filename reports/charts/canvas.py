@@ -11,7 +11,9 @@ from typing import Any, Concatenate, ParamSpec
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from rateio.reports.charts.ticks import localise, shortened
 from rateio.reports.document import Chart
@@ -67,7 +69,7 @@ def chart(
         with mpl.rc_context(_DEFAULTS | _STYLE), warnings.catch_warnings():
             # Text stays text in the SVG, so the reader's fonts may have the glyph.
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-            figure = Figure(figsize=(WIDTH_INCHES, HEIGHT_INCHES), layout="constrained")
+            figure = Figure(figsize=(WIDTH_INCHES, HEIGHT_INCHES), dpi=72, layout="constrained")
             FigureCanvasSVG(figure)
             axes = figure.add_subplot()
             axes.set_prop_cycle(color=COLOURS)
@@ -116,12 +118,17 @@ def _add_legend(figure: Figure, axes: Axes) -> None:
     fits_one_row = sum(len(label) + 8 for label in labels) <= _CHARACTERS_ACROSS
     across = len(labels) if fits_one_row else _CHARACTERS_ACROSS // (max(map(len, labels)) + 8)
     figure.set_figheight(figure.get_figheight() + 0.17 * -(-len(labels) // across))
-    legend = figure.legend(named, ["-"] * len(named), loc="outside upper left", ncols=across)
+    legend = figure.legend(named, ["-"] * len(named), loc="outside upper center", ncols=across)
+    for handle in legend.legend_handles:
+        if isinstance(handle, PathCollection):  # the dots of a crowded chart are tiny and faint
+            handle.set(sizes=[24], alpha=1, rasterized=False)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)
 
 
 def _svg(figure: Figure) -> str:
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)  # or saving would draw everything twice
     written = io.StringIO()
     nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     figure.savefig(written, format="svg", dpi=200, metadata=nothing)

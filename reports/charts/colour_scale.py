@@ -46,4 +46,4 @@ def add_colour_bar(
         shrink=min(1, 3 / height),
         aspect=24,
     )
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)

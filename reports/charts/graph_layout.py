@@ -9,7 +9,7 @@ _MOST_REFINED = 400
 
 
 def tree_layout(count: int, pairs: NDArray[np.intp], root: int) -> NDArray[np.float64]:
-    """Put each node as far right as it is deep. The longest branch of a fork runs straight on."""
+    """Put the root at (0, 0) and each node as far right as it is deep. Long branches run on."""
     order, parents = csgraph.breadth_first_order(_graph(count, pairs), root, directed=False)
     depth, reach = np.zeros(count), np.zeros(count)
     children: list[list[int]] = [[] for _ in range(count)]
@@ -39,7 +39,7 @@ def meshed_layout(count: int, pairs: NDArray[np.intp]) -> NDArray[np.float64]:
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     squares = hops**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
-    points = np.linalg.svd(centred, full_matrices=False)[0][:, :2]
+    points: NDArray[np.float64] = np.linalg.svd(centred, full_matrices=False)[0][:, :2]
     points *= np.sign(points[np.abs(points).argmax(axis=0), [0, 1]]) * np.sqrt(count)
     return _relaxed(points, hops) if small else points
 

@@ -27,7 +27,7 @@ def geographic(axes: Axes, say: Voice, nodes: pd.DataFrame, edges: Edges, value_
     """
     nodes = nodes.dropna(subset=["longitude", "latitude"])
     points = nodes[["longitude", "latitude"]].to_numpy(dtype=float)
-    _draw(axes, nodes, points, _numbered(nodes, edges), value_label)
+    _draw(axes, nodes, points, points[_numbered(nodes, edges)], value_label)
     if len(points):
         narrowing = max(np.cos(np.radians(points[:, 1].mean())), 0.1)
         across, up = np.ptp(points, axis=0) + 0.01
@@ -61,14 +61,16 @@ def network(
     pairs = _numbered(nodes, edges)
     if root is None:
         points = meshed_layout(len(nodes), pairs)
+        wires = points[pairs]
         set_height(axes, 2.4 if len(nodes) < 5 else 4)
     else:
         start = list(nodes["node"]).index(root)
         points = tree_layout(len(nodes), pairs, start)
+        wires = _with_elbows(points[pairs])
         set_height(axes, float(np.clip(1.2 + 0.3 * np.ptp(points[:, 1]), 2.2, 4.6)))
         source = say("Substation", "Subestação")
-        axes.scatter(*points[start], s=70, marker="s", color=GREY, label=source, zorder=2)
-    _draw(axes, nodes, points, pairs, value_label)
+        axes.scatter(0, 0, s=130, marker="s", color=GREY, label=source, zorder=2)
+    _draw(axes, nodes, points, wires, value_label)
     axes.set_axis_off()
 
 
@@ -86,28 +88,38 @@ def _numbered(nodes: pd.DataFrame, edges: Edges) -> NDArray[np.intp]:
     return np.array(sorted(pairs), dtype=np.intp).reshape(-1, 2)
 
 
+def _with_elbows(ends: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Run each branch down from its parent and then across, as on a one-line diagram."""
+    corners = np.column_stack([ends[:, :, 0].min(axis=1), ends[:, :, 1].min(axis=1)])
+    return np.stack([ends[:, 0], corners, ends[:, 1]], axis=1)
+
+
 def _draw(
     axes: Axes,
     nodes: pd.DataFrame,
     points: NDArray[np.float64],
-    pairs: NDArray[np.intp],
+    wires: NDArray[np.float64],
     value_label: str,
 ) -> None:
     values = nodes["value"].to_numpy(dtype=float, na_value=np.nan)
     crowded, known = len(points) > MOST_SHAPES, np.isfinite(values)
     size = float(np.clip(5000 / max(len(points), 1), 7, 110))
-    wires = LineCollection(
-        list(points[pairs]),
+    lines = LineCollection(
+        list(wires),
         colors="#a9b2bb",
         linewidths=0.3 if crowded else 0.9,
         rasterized=crowded,
         zorder=1,
     )
-    axes.add_collection(wires)
-    axes.scatter(*points[~known].T, s=size / 6, color="#a9b2bb", linewidths=0, rasterized=crowded)
+    axes.add_collection(lines)
+    x, y = points.T
+    axes.scatter(
+        x[~known], y[~known], s=size / 6, color="#a9b2bb", linewidths=0, rasterized=crowded
+    )
     colours, scale = colour_scale(values, trim=True)
     dots = axes.scatter(
-        *points[known].T,
+        x[known],
+        y[known],
         s=size,
         c=values[known],
         cmap=colours,

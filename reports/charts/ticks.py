@@ -29,7 +29,8 @@ def localise(axis: Axis, say: Voice) -> None:
     """Replace Matplotlib's own formats of numbers and dates, and leave any other."""
     formatter = axis.get_major_formatter()
     if isinstance(formatter, dates.AutoDateFormatter):
-        axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=7))
+        few = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+        axis.set_major_locator(few)
         axis.set_major_formatter(_Dates(say))
     elif isinstance(formatter, ticker.LogFormatter):
         low, high = sorted(axis.get_view_interval())

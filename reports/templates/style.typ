@@ -89,11 +89,14 @@
     text(weight: "bold", fill: accent, field.title)
     if fields.any(other => other.unit != "") { linebreak() + text(0.85em, fill: grey, field.unit + "\u{a0}") }
   }
+  let plain = fields.all(field => not field.wraps and field.kind != "code")
   let body = {
     set text(size)
+    set table.cell(breakable: false) if not plain
     set par(justify: false, leading: 0.45em)
     table(
       columns: fields.map(field => field.width),
+      rows: if long and plain { (auto, 1.3em) } else { auto }, // thrice as fast as measuring each row
       align: fields.map(field => if field.kind == "number" { right } else { left }),
       inset: (x: 0.4em, y: if long { 0.3em } else { 0.45em }),
       stroke: none,
@@ -103,13 +106,12 @@
         ..fields.map(field => table.cell(align: bottom, inset: (y: 0.5em), head(field))),
         table.hline(stroke: 0.4pt + accent),
       ),
-      ..rows.map(styled).flatten(),
+      ..(if plain { rows } else { rows.map(styled) }).flatten(),
       ..if total.len() > 0 { (table.hline(stroke: 0.4pt + accent), ..total.map(strong)) },
       ..closing.flatten(),
       table.hline(stroke: 0.8pt + accent),
     )
   }
-  set table.cell(breakable: false)
   block(spacing: 1.5em, breakable: rows.len() > 12 or fields.any(field => field.wraps), {
     caption("table", label, title)
     if note != "" and long { block(sticky: true, below: 0.7em, small-print(note)) }

@@ -1,0 +1,68 @@
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rateio.reports import columns
+from rateio.reports.cells import cells_of
+from rateio.reports.document import Heading, Paragraph, Table
+from rateio.reports.language import Voice
+from rateio.reports.layout import Layout
+from rateio.reports.rounding import rounded_with_totals
+from rateio.reports.standard_tables import reconciliation, settings_table
+
+PT = Voice("pt-BR")
+NAME = columns.text("name", "Nome")
+
+
+def test_the_amount_nearest_to_rounding_up_takes_the_missing_centavo():
+    rows = pd.DataFrame({"name": list("abcd"), "x": [33.333, 33.334, 33.333, None]})
+    cells = cells_of(Table("", rows, [NAME, columns.money("x", "", total=True)]), PT)
+    assert [row[1] for row in cells.rows] == ["33,33", "33,34", "33,33", "–"]
+    assert cells.total == ["Total", "100,00"]
+    assert cells.adjusted
+
+
+def test_a_total_column_adds_up_its_row():
+    parts = [columns.money(key, key, total=True) for key in "xy"]
+    rows = pd.DataFrame({"name": ["a", "b"], "x": [1.004, 2], "y": [1.003, -5]})
+    cells = cells_of(Table("", rows, [NAME, *parts, columns.row_total("Total", parts)]), PT)
+    assert cells.rows == [["a", "1,01", "1,00", "2,01"], ["b", "2,00", "−5,00", "−3,00"]]
+    assert cells.total == ["Total", "3,01", "−4,00", "−0,99"]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_table_adds_up_both_ways_and_no_figure_moves_a_whole_digit(seed):
+    random = np.random.default_rng(seed)
+    amounts = random.normal(size=random.integers(1, [60, 5])) * 10.0 ** random.integers(-2, 11)
+    printed = np.array(rounded_with_totals(amounts, 2))
+    exact = np.vectorize(lambda amount: Decimal(str(amount)))(amounts)
+    assert (printed[:-1].sum(axis=0) == printed[-1]).all()
+    assert (printed[:, :-1].sum(axis=1) == printed[:, -1]).all()
+    assert abs(printed[:-1, :-1] - exact).max() < Decimal("0.01")
+    assert abs(printed[-1, :-1] - exact.sum(axis=0)).max() < Decimal("0.01")
+    assert abs(printed[-1, -1] - exact.sum()) <= Decimal("0.005")
+
+
+def test_a_reconciliation_shows_what_is_not_collected():
+    cells = cells_of(reconciliation(PT, {"Geração": 250.0, "Carga": 750.0}, required=1000.1), PT)
+    assert cells.rows == [["Geração", "250,00", "25,0"], ["Carga", "750,00", "75,0"]]
+    assert cells.total == ["Total", "1.000,00", "100,0"]
+    assert cells.closing == [["Receita requerida", "1.000,10", ""], ["Diferença", "−0,10", ""]]
+    assert not cells.adjusted
+
+
+def test_settings_are_written_in_the_language_and_unset_ones_left_out():
+    table = settings_table(PT, {"a": True, "b": [0.5, 1200], "c": None, "d": "x"})
+    assert cells_of(table, PT).rows == [["a", "sim"], ["b", "0,5; 1.200"], ["d", "x"]]
+
+
+def test_numbering_runs_on_through_the_annexes_and_skips_what_is_empty():
+    table = Table("", pd.DataFrame({"name": ["a"]}), [NAME])
+    empty = Table("", table.rows[:0], [NAME])
+    layout = Layout(PT)
+    chapter = layout.chapter("a", "", [Heading("x"), empty, Paragraph(""), Heading("y"), table])
+    annex = layout.annex("a", "", [Heading("z"), table])
+    labels = [item["label"] for part in (chapter, annex) for item in (part, *part["blocks"])]
+    assert labels == ["1", "1.1", "Tabela 1", "Anexo A", "A.1", "Tabela 2"]
