@@ -25,7 +25,7 @@ class Zones:
 
 
 def zones_of(named: Names, load_price: Floats, bands: int) -> Zones:
-    """Take the zones that the input names or, if it names none, price bands with as many nodes each."""
+    """Take the zones that the input names or else price bands, with as many nodes in each."""
     if any(named):
         of_node, names = pd.factorize(np.where(named == "", UNZONED, named))
         return Zones(np.asarray(names), of_node)
