@@ -1,4 +1,4 @@
-"""Runs Typst on files held in memory, with the fonts that it and Matplotlib bring."""
+"""Runs Typst in a folder of its own, with the fonts that it and Matplotlib bring."""
 
 import tempfile
 from collections.abc import Mapping
@@ -9,13 +9,12 @@ import typst
 
 
 def typeset(source: str, files: Mapping[str, bytes]) -> bytes:
-    """Return the PDF. Its root is an empty folder, so the source can read only these `files`."""
+    """Return the PDF. The source can read these `files` and no others."""
     fonts = typst.Fonts(
         include_system_fonts=False, font_paths=[Path(mpl.get_data_path(), "fonts", "ttf")]
     )
-    project = {"main.typ": source.encode(), **files}
-    with tempfile.TemporaryDirectory() as empty:
-        pdf: bytes = typst.compile(  # type: ignore[call-overload]  # its stubs lack this form
-            project, root=empty, font_paths=fonts, pdf_tags=False
-        )
-    return pdf
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in {"main.typ": source.encode(), **files}.items():
+            Path(folder, name).write_bytes(content)
+        main = Path(folder, "main.typ")
+        return typst.compile(main, root=main.parent, font_paths=fonts, pdf_tags=False)

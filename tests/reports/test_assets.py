@@ -91,5 +91,5 @@ def test_a_template_that_fails_is_named_with_its_line(report_of, expression, cau
 def test_a_typst_template_cannot_read_the_working_folder(report_of, write, tmp_path, monkeypatch):
     write("private.txt", "x")
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(InputError, match="Typst cannot typeset .*file not found"):
+    with pytest.raises(InputError, match=r"Typst cannot typeset .*file not found"):
         as_pdf(*report_of(), {"templates/report.typ.jinja": b'#read("private.txt")'})

@@ -1,3 +1,4 @@
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import matplotlib as mpl
@@ -20,11 +21,8 @@ def texts(chart):
 
 def nodes(names, values):
     frame = pd.DataFrame({"node": names, "value": values})
-    return frame.assign(longitude=-50 + np.sin(frame.index), latitude=-15 + np.cos(frame.index * 3))
-
-
-def chain(names):
-    return zip(names, names[1:], strict=False)
+    along = frame.index / 500
+    return frame.assign(longitude=-50 + np.sin(along), latitude=-15 + np.cos(3 * along))
 
 
 DRAWINGS = {
@@ -35,9 +33,9 @@ DRAWINGS = {
     "bars": lambda n, v: charts.bars(PT, n, {"a": v, "b": -v / 2}, "x", stacked=True, decimals=1),
     "ranking": lambda n, v: charts.ranking(PT, n, v, "x"),
     "heat_map": lambda n, v: charts.heat_map(PT, pd.DataFrame(v, n), "x", "y", "z", decimals=1),
-    "geographic": lambda n, v: charts.geographic(PT, nodes(n, v), chain(n), "z"),
-    "network": lambda n, v: charts.network(PT, nodes(n, v), chain(n), "z"),
-    "tree": lambda n, v: charts.network(PT, nodes(n, v), chain(n), "z", root=n[0]),
+    "geographic": lambda n, v: charts.geographic(PT, nodes(n, v), pairwise(n), "z"),
+    "network": lambda n, v: charts.network(PT, nodes(n, v), pairwise(n), "z"),
+    "tree": lambda n, v: charts.network(PT, nodes(n, v), pairwise(n), "z", root=n[0]),
 }
 
 

@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 from rateio.reports.export import export, workbook
 from rateio.schema.connection import reading
 from rateio.schema.errors import InputError
-from tests.reports.examples import HOSTILE, NODES
+from tests.reports.examples import HOSTILE
 
 
 @pytest.fixture
@@ -50,9 +50,9 @@ def test_a_workbook_has_a_sheet_for_each_view_with_units_numbers_and_no_formula(
         assert not any(b"<f>" in parts.read(name) for name in parts.namelist())
 
 
-@pytest.mark.parametrize(("limit", "sheets"), [(len(NODES), 2), (len(NODES) - 1, 3)])
-def test_rows_past_the_limit_go_on_to_further_sheets(exported, prices, monkeypatch, limit, sheets):
-    monkeypatch.setattr(workbook, "ROWS_PER_SHEET", limit)
+@pytest.mark.parametrize(("short", "sheets"), [(0, 2), (1, 3)])
+def test_rows_past_the_limit_go_on_to_further_sheets(exported, prices, monkeypatch, short, sheets):
+    monkeypatch.setattr(workbook, "ROWS_PER_SHEET", len(prices) // 2 - short)
     *parts, _ = sheets_of(*exported("xlsx", "feeder_prices")).items()
     assert parts[-1][0] == f"feeder_prices ({sheets})"
     joined = {key: price for _, rows in parts for key, price in prices_in(*rows).items()}

@@ -15,7 +15,7 @@ def test_a_full_disk_leaves_both_old_files_and_no_draft(write, tmp_path):
             drafts[1].write_bytes(b"n")
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    with pytest.raises(StorageError, match="No space left on device. Check the free disk space"):
+    with pytest.raises(StorageError, match=r"No space left on device\. Check the free disk space"):
         write_until_the_disk_fills()
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old", b"old"]
 
