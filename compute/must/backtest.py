@@ -92,5 +92,5 @@ def _settled(
                 "must_mw": chosen_mw[key],
                 "cost": costs.total[0],
                 "penalty": costs.penalty[0],
-                "regret": costs.total[0] / least - 1 if least else None,
+                "regret": round(costs.total[0] / least - 1, 12) + 0.0 if least else None,
             }

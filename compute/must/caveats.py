@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from rateio.compute.must.forecast import ENOUGH_YEARS
 from rateio.compute.must.iteration import points_without_loads
 from rateio.compute.must.study import Study
@@ -25,6 +27,15 @@ def caveats(study: Study) -> Iterator[Finding]:
     meters = {c.meter for c in study.by_route("meter") if c.meter} | {*study.substation_meters}
     if meters:
         yield from _history(study, sorted(meters & set(study.peaks.mw)))
+    unrouted = [c for c in study.connections if not c.route and (c.tariff or c.existing_mw)]
+    if study.contracted and (names := listing(connection.point for connection in unrouted)):
+        yield Finding(
+            "These points have a tariff or a contract for a period with no scenarios, which is "
+            f"left out: {names}.",
+            "Estes pontos têm tarifa ou contrato para um posto sem cenários, que fica de fora: "
+            f"{names}.",
+            decisive=True,
+        )
     if study.substations:
         yield from _substations(study, study.substations)
     if study.contracted and study.settings.iterate and (points := points_without_loads(study)):
@@ -64,18 +75,22 @@ def _history(study: Study, meters: list[str]) -> Iterator[Finding]:
             f"{listing(sorted(short))}.",
             decisive=True,
         )
-    last, year = int(used["year"].max()), study.first_year or 0
-    if last >= year:
+    yield from _ends(used.groupby("meter")["year"].max(), study.first_year or 0)
+
+
+def _ends(last_year: "pd.Series[int]", year: int) -> Iterator[Finding]:
+    if (last := last_year.max()) >= year:
         yield Finding(
             f"The history runs into {last}, so the contracts for {year} are chosen with hindsight.",
             f"O histórico chega a {last}; os contratos de {year} usam, portanto, dados que não "
             "eram conhecidos ao contratar.",
         )
-    elif last < year - 2:
+    if names := listing(f"{m} ({end})" for m, end in last_year[last_year < year - 2].items()):
         yield Finding(
-            f"The history ends in {last}, so the contracts for {year} rest on must.growth.",
-            f"O histórico termina em {last}; os contratos de {year} dependem, portanto, do "
-            "crescimento adotado (must.growth).",
+            f"These histories end well before {year}, so their contracts rest on must.growth: "
+            f"{names}.",
+            f"Estes históricos terminam bem antes de {year}, e seus contratos dependem do "
+            f"crescimento adotado (must.growth): {names}.",
             decisive=True,
         )
 

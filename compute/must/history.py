@@ -109,8 +109,14 @@ def monthly_peaks(db: Database, settings: MustSettings, meters: Sequence[str]) -
     )
 
 
-def hourly_loads(db: Database, settings: MustSettings, meters: Sequence[str]) -> Hours:
-    return _hours(db, settings, "select meter as name, time, mw from clean_readings", meters)
+def hourly_loads(
+    db: Database, settings: MustSettings, meters: Sequence[str], peaks: MonthlyPeaks
+) -> Hours:
+    """Return the loads around the years of `peaks`, so that a stray date adds no empty century."""
+    series = f"""
+        select meter as name, time, mw from clean_readings
+        where time between '{peaks.first_year - 1}-12-31' and '{peaks.last_year + 1}-01-02'"""
+    return _hours(db, settings, series, meters)
 
 
 def hourly_output(db: Database, settings: MustSettings, generators: Sequence[str]) -> Hours:

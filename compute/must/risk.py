@@ -19,6 +19,7 @@ from rateio.schema.errors import CalculationError
 CANDIDATES = 24
 _MOST_ROUNDS = 500
 _SETTLED = 1e-6
+_FLAT = 1e-10
 _LEAST_CUTS = 20
 
 
@@ -48,7 +49,7 @@ def penalty_cvar(curves: Sequence[CostCurve], must_mw: Sequence[float], level: f
 
 
 def joint_optimum_mw(curves: Sequence[CostCurve], aim: Aim) -> list[float] | None:
-    """Return the contracts, rounded up, or None if none keep within the cap.
+    """Return the contracts in whole kW, or None if none keep within the cap.
 
     The curves share their rule and their scenarios.
     """
@@ -60,13 +61,22 @@ def joint_optimum_mw(curves: Sequence[CostCurve], aim: Aim) -> list[float] | Non
     if aim.weight == 0 and within_cap(neutral_mw):
         return neutral_mw
     solve = _among_candidates if curves[0].rule.jumps else _by_cutting_planes
-    # Rounding up can add a kW of overcontracting to each contract: then leave room for it.
+    # Rounding can break the cap by a kW of overcontracting at each contract: then leave room.
     room = sum(overcontracting_price(curve.outlook, curve.rule) for curve in curves) / 1000
     for cap in [None] if aim.cap is None else [aim.cap, aim.cap - room - 0.01]:
         found = solve(curves, replace(aim, cap=cap), np.array(neutral_mw))
-        if found is not None and within_cap(must_mw := [rounded_up(mw) for mw in found]):
-            return must_mw
+        if found is None:
+            break
+        safer_mw = [_rounded_to_less_penalty(c, mw) for c, mw in zip(curves, found, strict=True)]
+        for must_mw in ([rounded_up(mw) for mw in found], safer_mw):
+            if within_cap(must_mw):
+                return must_mw
     return None
+
+
+def _rounded_to_less_penalty(curve: CostCurve, must_mw: float) -> float:
+    either_mw = np.array([rounded_up(must_mw), abs(rounded_up(-must_mw))])
+    return float(either_mw[curve.costs(either_mw).penalty.argmin()])
 
 
 def _by_cutting_planes(curves: Sequence[CostCurve], aim: Aim, must_mw: Floats) -> Floats | None:
@@ -87,6 +97,7 @@ def _by_cutting_planes(curves: Sequence[CostCurve], aim: Aim, must_mw: Floats) -
         passed_on, passed_on_slope, penalty, penalty_slope = np.stack(tangents, axis=1)
         value = ((aim.passed_on_weight * passed_on + penalty) * probability).sum(axis=1)
         slope = ((aim.passed_on_weight * passed_on_slope + penalty_slope) * probability).sum(axis=1)
+        slope[np.abs(slope) < _FLAT] = 0  # a speck of rounding upsets the solver's scaling
         total = penalty.sum(axis=0)
         broken = np.flatnonzero(total > covered + _SETTLED)
         worst = broken[np.argsort(-total[broken], kind="stable")[:most_cuts]]

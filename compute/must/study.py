@@ -56,7 +56,7 @@ class Study:
         points = sorted({connection.point for connection in self.by_route("substations")})
         if not points:
             return None
-        hours = hourly_loads(self.context.db, self.settings, self.substation_meters)
+        hours = hourly_loads(self.context.db, self.settings, self.substation_meters, self.peaks)
         return SubstationRoute(self.context, self.settings, points, self.peaks, hours)
 
     @cached_property

@@ -47,7 +47,34 @@ def to_declare(subject: Subject) -> list[Block]:
             "penalidade no ano.",
         ),
     )
-    return [Heading(say("Amounts to declare", "Montantes a declarar")), table, *_years(subject)]
+    heading = Heading(say("Amounts to declare", "Montantes a declarar"))
+    return [heading, table, *_other_strategy(subject), *_years(subject)]
+
+
+def _other_strategy(subject: Subject) -> list[Block]:
+    """Say what it would cost to avoid the penalties that the system strategy accepts."""
+    say = subject.say
+    [(cost, own_penalty, other_penalty)] = subject.db.rows(f"""
+        with year_one as (
+            select *, overrun_cost + overcontracting_cost as penalty
+            from must_contracts where {first_year()}
+        )
+        select sum(other.expected_cost - own.expected_cost order by point, period),
+            sum(own.penalty order by point, period), sum(other.penalty order by point, period)
+        from year_one own join year_one other using (point, period, rule)
+        where own.declared and own.strategy = 'system' and other.strategy = 'distributor'""")
+    if not cost or cost < 0:
+        return []
+    extra, own, other = map(say.short_money, (cost, own_penalty, other_penalty))
+    text = say(
+        f"The system strategy accepts overruns where they cost less than a larger contract: {own} "
+        "in expected penalties, which the distributor bears. The distributor strategy brings them "
+        f"to {other}, and costs {extra} more in all.",
+        "A estratégia do sistema aceita ultrapassagens quando elas custam menos que um contrato "
+        f"maior: {own} em penalidades esperadas, a cargo da distribuidora. A estratégia da "
+        f"distribuidora as leva a {other} e custa, no total, {extra} a mais.",
+    )
+    return [Paragraph(text)]
 
 
 def _years(subject: Subject) -> list[Block]:

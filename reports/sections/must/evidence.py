@@ -10,7 +10,6 @@ from rateio.reports.sections.must.words import (
     main_rule,
     must_column,
     reais,
-    word,
     worded,
 )
 
@@ -162,6 +161,11 @@ def backtest(subject: Subject) -> list[Block]:
                 columns.percent("regret", say("Mean extra cost", "Custo extra médio")),
                 columns.percent("worst", say("Worst extra cost", "Pior custo extra")),
             ],
+            note=say(
+                "Methods marked as published use the published draw of the substations.",
+                "Os métodos marcados com “publicado” usam o sorteio publicado das subestações.",
+            )
+            * bool((rows["draw"] == "published").any()),
         ),
     ]
 
@@ -200,7 +204,7 @@ def annex(subject: Subject) -> list[Block]:
 
 def _backtest_rows(subject: Subject, query: str) -> pd.DataFrame:
     rows = worded(subject, query, rule=main_rule(subject))
-    published = word(subject.say, "published")
+    published = subject.say("published", "publicado")
     rows["method"] = [
         f"{method} ({published})" if draw == "published" else method
         for method, draw in zip(rows["method"], rows["draw"].fillna(""), strict=True)

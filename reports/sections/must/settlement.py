@@ -7,7 +7,6 @@ from rateio.reports.sections.must.words import (
     labels,
     main_rule,
     must_column,
-    tariff_column,
     word,
     worded,
 )
@@ -51,9 +50,7 @@ def annex(subject: Subject) -> list[Block]:
     say = subject.say
     rows = worded(
         subject,
-        """select *, overrun_cost + overcontracting_cost as penalty,
-            contract_cost + excess_cost as passed_on
-        from must_settlement where rule = $rule order by point, period desc, month""",
+        "from must_settlement where rule = $rule order by point, period desc, month",
         rule=main_rule(subject),
     )
     rows["month"] = [say.month(month) for month in rows["month"]]
@@ -66,9 +63,7 @@ def annex(subject: Subject) -> list[Block]:
                 columns.text("month", say("Month", "Mês")),
                 must_column(),
                 columns.number("demand_mw", say("Demand", "Demanda"), "MW", 3),
-                tariff_column(say),
-                columns.money("passed_on", say("Passed on", "Repassado"), total=True),
-                columns.money("penalty", say("Penalties", "Penalidades"), total=True),
+                *_parts(say),
             ],
         )
     ]

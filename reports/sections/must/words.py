@@ -9,8 +9,8 @@ from rateio.reports.language import Voice
 _WORDS = {
     "peak": ("Peak", "Ponta"),
     "offpeak": ("Off-peak", "Fora de ponta"),
-    "ren281": ("1999 rule", "Regra de 1999"),
-    "ren399": ("2010 rule", "Regra de 2010"),
+    "ren281": ("Resolution 281/1999", "Resolução 281/1999"),
+    "ren399": ("Resolution 399/2010", "Resolução 399/2010"),
     "current": ("Current rule", "Regra vigente"),
     "system": ("System", "Sistema"),
     "distributor": ("Distributor", "Distribuidora"),

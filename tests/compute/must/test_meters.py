@@ -42,7 +42,8 @@ def test_growth_carries_a_regular_history_forward_and_a_thin_month_is_left_out(r
     mw["2021-03-01":"2021-03-20"] = np.nan
     mw["2021-03-21":"2021-03-31"] *= 0.9
     run = run_must(
-        '[must]\nyear = 2023\nyears = 2\ngrowth_by_meter.M = 0.1\ndefault_uncertainty = 0\nperiods = ["peak"]',
+        "[must]\nyear = 2023\nyears = 2\ngrowth_by_meter.M = 0.1\n"
+        'default_uncertainty = 0\nperiods = ["peak"]',
         connection_points=POINTS,
         readings=readings(M=mw),
     )

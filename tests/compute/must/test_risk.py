@@ -73,3 +73,10 @@ def test_with_many_breakpoints_it_stays_near_the_big_m_mip():
     curves, aim = curves_of("ren281", 0, scenarios=10, contracts=2, months=6), Aim(1, 0.8, 0.3)
     _, least, _ = must_peers.solve([c.outlook for c in curves], RULES["ren281"], aim)
     assert least <= objective(curves, joint_optimum_mw(curves, aim), aim) <= 1.002 * least
+
+
+def test_a_cap_of_zero_is_met_by_rounding_down_at_the_edge_of_overcontracting():
+    # Up to the 200 MW that are paid anyway, a larger contract only saves on the excess.
+    demand_mw = np.outer([100, 115], np.ones(12))
+    outlook = Outlook(demand_mw, np.array([0.1, 0.9]), np.ones(12), paid_mw=200)
+    assert joint_optimum_mw([CostCurve(outlook, RULES["current"])], Aim(1, 0.9, cap=0)) == [111.111]
