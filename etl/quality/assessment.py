@@ -20,6 +20,8 @@ from rateio.etl.quality.verdicts import (
     judge,
 )
 
+_HOUR = 3600
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -53,7 +55,7 @@ def assess(
             flags_of(rows, verdicts, merged.least),
             flags_of(rows, copies),
             flags_of(merged.superseded, outdated),
-            gap_flags(covered.start, covered.seconds),
+            _gaps(covered, rows[np.flatnonzero(verdicts.rule == RULE["clock_change"])]),
             *map(_fill_flags, fills, corrections),
         ]
     )
@@ -65,6 +67,16 @@ def assess(
     return Assessment(
         flags, _joined([stand_ins, *fills]), _summary(reported, covered, usable, flags)
     )
+
+
+def _gaps(covered: Readings, repeated_hours: Readings) -> Flags:
+    """The hole that follows a repeated hour given only once is that hour's second pass."""
+    gaps = gap_flags(covered.start, covered.seconds)
+    second_pass = np.isin(gaps["first"], repeated_hours.end) & (
+        gaps["last"] - gaps["first"] < _HOUR
+    )
+    gaps["rule"][second_pass] = RULE["clock_change"]
+    return gaps
 
 
 def _filled_gaps(rows: Readings, correction: Overrule) -> Readings:

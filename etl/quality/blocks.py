@@ -10,6 +10,7 @@ import pandas as pd
 from rateio.etl.quality.readings import Readings
 from rateio.schema.database import Database
 
+_MICROSECONDS = 1_000_000
 _BLOCK_READINGS = 2_500_000
 _BLOCK_SERIES = 30_000  # so that a series' number fits in 16 bits, which NumPy sorts in one pass
 
@@ -61,8 +62,7 @@ def fetch(
     names = list(block["series"])
     # The ranges let DuckDB skip most of a file that is sorted by series.
     columns = db.connection.execute(
-        f"""select number, epoch_ms(time) // 1000 as start, minutes::int as minutes,
-                {table.value} as value, source_id::int as source_id, line::int as line
+        f"""select number, time, minutes::int, {table.value}, source_id::int, line::int
             from {table.name}
             join (select unnest($names) as series, unnest(range(len($names)))::smallint as number)
                 on series = {table.series}
@@ -70,9 +70,10 @@ def fetch(
                 and line between {block["first_line"].min()} and {block["last_line"].max()}""",
         {"names": names, "first": names[0], "last": names[-1]},
     ).fetchnumpy()
-    number, start, minutes, value, source_id, line = map(np.asarray, columns.values())
+    number, time, minutes, value, source_id, line = map(np.asarray, columns.values())
     precedence = np.zeros(max(sources) + 1, np.int64)
     precedence[sources] = np.arange(1, len(sources) + 1)
+    start = time.view(np.int64) // _MICROSECONDS
     order = np.argsort(number, kind="stable")
     for first, end in pairwise(np.searchsorted(number[order], np.arange(len(names) + 1))):
         rows = order[first:end]

@@ -32,7 +32,7 @@ _GROUPS = f"""
             arg_min({{first: first_local_time, last: last_local_time, value: most_reported,
                      file: file, line: line}},
                     (-coalesce(weight, 0), first_time, reported_source_id), {_EXAMPLES}) as examples
-        from flags group by all)
+        from flags where not (rule = 'clock_change' and treatment = 'missing') group by all)
     select *, row_number() over (kind order by decisive desc, intervals desc, series) as place,
         count(*) over kind - {_MOST_SERIES} as other_series
     from groups window kind as (partition by input, rule, treatment, overruled)

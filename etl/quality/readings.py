@@ -44,10 +44,11 @@ class Merged:
 
 
 def merge(reported: Readings) -> Merged:
-    if _are_in_sequence(reported):
-        none = np.zeros(len(reported), bool)
-        return Merged(reported, reported.value, none, none, reported[:0])
-    rows = reported[np.argsort(reported.start, kind="stable")]
+    in_order = (reported.start[1:] >= reported.start[:-1]).all()
+    rows = reported if in_order else reported[np.argsort(reported.start, kind="stable")]
+    if (rows.start[1:] >= rows.end[:-1]).all():
+        none = np.zeros(len(rows), bool)
+        return Merged(rows, rows.value, none, none, rows[:0])
     outdated = _superseded(rows)
     current, superseded = rows[~outdated], rows[outdated]
     firsts = np.flatnonzero(np.diff(current.start, prepend=current.start[0] - 1))
@@ -65,10 +66,6 @@ def merge(reported: Readings) -> Merged:
     repeated = np.diff(firsts, append=len(current)) > 1
     by_file = np.lexsort((superseded.line, superseded.start, superseded.precedence))
     return Merged(standing, least, repeated, conflicting, superseded[by_file])
-
-
-def _are_in_sequence(rows: Readings) -> bool:
-    return bool((rows.start[1:] >= rows.end[:-1]).all())
 
 
 def _superseded(rows: Readings) -> Mask:

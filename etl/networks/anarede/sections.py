@@ -74,7 +74,8 @@ def _code_opened(content: str, current: Section) -> str | None:
     """Return the code of the section or command that this line starts, if it starts one."""
     words = content.strip().upper()
     if current.code == "TITU" and not current.ended:
-        return words if words in _KNOWN else None
+        code = words.removesuffix(" IMPR")
+        return code if code in _KNOWN else None
     if current.code == "DCMT" and not current.ended:
         return None
     if current.ended or current.code == "":
