@@ -61,8 +61,11 @@ def cycle_file_reference() -> Iterator[str]:
     listed: set[tuple[str, str | None]] = set()
     for model, keys in sorted(inputs.items(), key=lambda item: -len(item[1])):
         own = {n for n, f in model.model_fields.items() if (n, f.description) not in listed}
-        also = " It also takes " + _names(model, own) + "." if own != set(model.model_fields) else ""
-        yield f"### {', '.join(keys) if listed else 'Any table'}\n\n{_sentence(model.__doc__)}{also}"
+        also = (
+            " It also takes " + _names(model, own) + "." if own != set(model.model_fields) else ""
+        )
+        yield f"### {', '.join(keys) if listed else 'Any table'}"
+        yield _sentence(model.__doc__) + also
         yield _keys(model, own)
         listed |= {(name, field.description) for name, field in model.model_fields.items()}
 

@@ -1,7 +1,6 @@
 """The Python interface."""
 
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -16,10 +15,10 @@ from rateio.runner.record import cycle_of
 from rateio.runner.report import write_reports
 from rateio.runner.run import RunOptions, run_cycle
 from rateio.schema.connection import DATABASE_NAME, reading, writing
-from rateio.schema.database import Database, identifier
+from rateio.schema.database import identifier
 from rateio.schema.errors import InputError, Problem, listing, nearest
 from rateio.schema.findings import Progress
-from rateio.schema.scope import scope_of_run, show
+from rateio.schema.scope import result_query, results_of_run, scope_of_run, show
 from rateio.schema.tables import RESULTS
 
 
@@ -35,27 +34,24 @@ class Run:
     def table(self, name: str) -> pd.DataFrame:
         """Return this run's rows of a result view, such as `tust` or `findings`."""
         name = name.removeprefix("results.")
-        if name == "findings":
-            return self.sql(
-                "select * exclude (run_id) from meta.findings where run_id = $run order by rowid",
-                run=self.run_id,
-            )
-        if name not in RESULTS:
+        if name not in (*RESULTS, "findings"):
             cause = f'there is no result "{name}"{nearest(name, RESULTS)}'
             raise InputError(Problem(cause, f"Use one of: {listing(RESULTS, most=100)}."))
-        order = ", ".join(map(identifier, RESULTS[name].key)) or "all"
-        return self.sql(f"select * from {identifier(name)} order by {order}")
+        with reading(self.database) as db:
+            run_id = find_run(db, self.run_id)
+            if name == "findings":
+                query = f"select * exclude (run_id) from meta.findings where run_id = {run_id}"
+                return db.frame(f"{query} order by rowid")
+            query = result_query(RESULTS[name], results_of_run(db, run_id))
+            order = ", ".join(map(identifier, RESULTS[name].key)) or "all"
+            return db.frame(f"{query} order by {order}")
 
     def sql(self, query: str, **values: object) -> pd.DataFrame:
         """Query the database, read-only. A bare name such as `tust` or `buses` means this run's."""
-        with self._shown() as db, explained_errors():
-            return db.frame(query, **values)
-
-    @contextmanager
-    def _shown(self) -> Iterator[Database]:
         with reading(self.database) as db:
             show(db, scope_of_run(db, find_run(db, self.run_id)))
-            yield db
+            with explained_errors():
+                return db.frame(query, **values)
 
 
 def run(

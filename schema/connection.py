@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -31,7 +31,7 @@ def writing(path: Path, progress: Progress | None = None) -> Iterator[Database]:
     with _storage_errors(path):
         if not path.exists():
             _create(path)
-        _upgrade_if_older(path, progress)
+        _current(path, progress).close()  # read-only first: a stranger's file must not change
         with closing(_connect(path, read_only=False, progress=progress)) as connection:
             yield Database(connection)
 
@@ -46,10 +46,8 @@ def updating(path: Path, progress: Progress | None = None) -> AbstractContextMan
 def reading(path: Path, progress: Progress | None = None) -> Iterator[Database]:
     """Open an existing database read-only. Close it soon: any reader blocks the writer."""
     _require(path)
-    with _storage_errors(path):
-        _upgrade_if_older(path, progress)
-        with closing(_connect(path, read_only=True, progress=progress)) as connection:
-            yield Database(connection)
+    with _storage_errors(path), closing(_current(path, progress)) as connection:
+        yield Database(connection)
 
 
 @contextmanager
@@ -80,11 +78,19 @@ def _create(path: Path) -> None:
                 draft.rename(path)
 
 
-def _upgrade_if_older(path: Path, progress: Progress | None) -> None:
-    with closing(_connect(path, read_only=True, progress=progress)) as connection:
+def _current(path: Path, progress: Progress | None) -> duckdb.DuckDBPyConnection:
+    """Connect read-only, after upgrading the database if its format is an older one."""
+    with ExitStack() as unless_current:
+        connection = unless_current.enter_context(_connect(path, read_only=True, progress=progress))
         version = _known_version(Database(connection), path)
-    if version == migrations.current_version():
-        return
+        if version == migrations.current_version():
+            unless_current.pop_all()
+            return connection
+    _upgrade(path, version, progress)
+    return _connect(path, read_only=True, progress=progress)
+
+
+def _upgrade(path: Path, version: int, progress: Progress | None) -> None:
     backup = path.with_name(f"{path.stem}.format-{version}{path.suffix}")
     with closing(_connect(path, read_only=False, progress=progress)) as connection:
         connection.execute("checkpoint")

@@ -1,3 +1,4 @@
+import shutil
 import signal
 import sys
 import textwrap
@@ -8,6 +9,7 @@ import pytest
 
 import rateio
 from rateio.cli.main import main
+from rateio.schema import connection
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -18,6 +20,22 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("the reference data is not beside this checkout")
     return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _new_databases_are_copies(tmp_path_factory):
+    """Declaring a new database takes longer than most tests do, so it is done once."""
+    empty, create = tmp_path_factory.mktemp("empty") / "rateio.duckdb", connection._create
+
+    def copy(path):
+        if not empty.exists():
+            create(empty)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(empty, path)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(connection, "_create", copy)
+        yield
 
 
 @pytest.fixture

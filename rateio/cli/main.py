@@ -16,7 +16,7 @@ _INTERRUPTED = 130
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
-    *(starting.demo, running.check, running.run, scheduling.schedule),
+    *(starting.demo, starting.init, running.check, running.run, scheduling.schedule),
     *(querying.sql, querying.explain, querying.report, querying.export),
     *(keeping.runs, keeping.diff, keeping.publish, keeping.recompute, keeping.prune),
 ):

@@ -19,3 +19,18 @@ def demo(folder: Folder = Path("rateio-demo"), no_reports: NoReports = False) ->
     cycle = write_example(folder)
     terminal.say(f"Wrote {cycle}. Its costs and histories are synthetic.", "dim")
     running.run(cycle, no_reports=no_reports)
+
+
+def init(
+    folder: Folder,
+    jobs: Annotated[
+        list[str] | None,
+        typer.Option("--job", metavar="JOB", help="A job to switch on; by default nodal."),
+    ] = None,
+) -> None:
+    """Write a commented cycle file and input templates."""
+    from rateio.starter.writing import write_starter
+
+    cycle = write_starter(folder, jobs or ["nodal"])
+    print(f"Wrote {cycle} and input templates. Put your own figures in them, then:")
+    print(f"  rateio check {cycle}\n  rateio run {cycle}")

@@ -20,7 +20,9 @@ def write_new_files(folder: Path, contents: Mapping[str, bytes]) -> None:
         ]
         if taken:
             cause = f"this folder has its own {listing(taken)}"
-            raise InputError(Problem(cause, "Name another folder. Nothing was written.", str(folder)))
+            raise InputError(
+                Problem(cause, "Name another folder. Nothing was written.", str(folder))
+            )
         for name, content in contents.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)

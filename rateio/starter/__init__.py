@@ -1,0 +1,1 @@
+"""What `rateio init` writes: a commented cycle file, and small input templates that run."""
