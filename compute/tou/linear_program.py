@@ -33,14 +33,12 @@ class Program:
     upper: Array
 
 
-def respond_by_program(choices: Choices, market: Market, *, break_ties: bool = True) -> Plans:
+def respond_by_program(choices: Choices, market: Market) -> Plans:
     """Return the plan of the one consumer in `choices`."""
     unit_kw = float(choices.reference_kw.mean()) or 1.0
     program = _program(choices, market, unit_kw)
     for objective in _objectives(choices, market):
         solution, program = _minimise(program, objective)
-        if not break_ties:
-            break
     solution = np.where(solution > _NOISE, solution, 0.0) * unit_kw
     slots = solution[: -len(_SIZES)].reshape(len(_HOURLY), *choices.reference_kw.shape)
     hourly = dict(zip(_HOURLY, slots, strict=True))
