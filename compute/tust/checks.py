@@ -1,0 +1,40 @@
+"""Finds what would keep the tariffs from being computed."""
+
+from collections.abc import Iterator
+
+from rateio.compute.contract import Context
+from rateio.compute.grid.checks import table_problems, unrated_circuits, unsupplied_islands
+from rateio.compute.grid.islands import islands_of
+from rateio.compute.tust.previous import stabilisation_problems
+from rateio.compute.tust.settings import TustSettings
+from rateio.compute.tust.study import Study, read_study
+from rateio.schema.errors import InputError, Problem
+
+
+def check(context: Context, settings: TustSettings) -> None:
+    db = context.db
+    problems = unrated_circuits(db)
+    if settings.envelope:
+        problems += stabilisation_problems(db, settings.envelope, context.cycle.start)
+    if unreadable := table_problems(db, "tust"):
+        raise InputError(*unreadable, *problems)
+    try:
+        problems += _study_problems(read_study(db, settings.revenue))
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+
+
+def _study_problems(study: Study) -> Iterator[Problem]:
+    network = study.network
+    if not network.annual_cost.any():
+        remedy = "Give annual_cost in inputs.circuits, or inputs.network.cost_per_mw."
+        yield Problem("[tust] has no cost to scale to the revenue: every circuit is free", remedy)
+    payers = ("the plants that pay", "the loads' peak_mw", "the loads' offpeak_mw")
+    for who, mw in zip(payers, study.contracted_mw.sum(axis=0), strict=True):
+        if mw <= 0:
+            yield Problem(
+                f"{who} add up to {mw:,.1f} MW", "Correct them: a tariff needs someone to pay it."
+            )
+    yield from unsupplied_islands(network, islands_of(network), study.plants, study.loads)

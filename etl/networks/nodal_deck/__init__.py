@@ -1,0 +1,1 @@
+"""The deck of files that ONS prepares for ANEEL's Programa Nodal."""

@@ -1,0 +1,113 @@
+"""Reads a .DC file and the files that share its stem into the input tables."""
+
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rateio.etl.networks.anarede.network import circuit_table
+from rateio.etl.networks.anarede.pwf import read_pwf
+from rateio.etl.networks.fixed_columns import Record
+from rateio.etl.networks.lines import read_network_text
+from rateio.etl.networks.log import Log
+from rateio.etl.networks.network import frame
+from rateio.etl.networks.nodal_deck.border import read_border
+from rateio.etl.networks.nodal_deck.buses import BUS_FIELDS, bus_rows, load_rows, read_places
+from rateio.etl.networks.nodal_deck.contracts import read_contracts
+from rateio.etl.networks.nodal_deck.costs import read_costs, with_costs
+from rateio.etl.networks.nodal_deck.files import REQUIRED, DeckFile, paths_beside
+from rateio.etl.networks.nodal_deck.plants import generator_rows, read_plants
+from rateio.etl.networks.nodal_deck.previous_tariffs import read_controlled, read_stabilised
+from rateio.etl.source import Source
+from rateio.schema.errors import InputError, Problem
+
+Deck = Mapping[str, DeckFile]
+# By table: the extension of the file that it comes from, and its rows.
+DeckTables = dict[str, tuple[str, Sequence[Record] | pd.DataFrame]]
+
+
+def companions(path: Path) -> list[Path]:
+    return list(paths_beside(path).values())
+
+
+def read(source: Source[Any]) -> None:
+    deck = _open(source)
+    tables = deck_tables(deck) if "DC" in deck else {}
+    for file in deck.values():
+        file.log.hand_to(source)
+    if source.problems:
+        return
+    for table, (extension, rows) in tables.items():
+        source.store(table, frame(table, rows), deck[extension].path)
+    source.details["format"] = "Programa Nodal deck"
+    source.details["files"] = ", ".join(f".{extension}" for extension in deck)
+
+
+def deck_tables(deck: Deck) -> DeckTables:
+    """Read every file, whatever is wrong with the others. Faults go to each file's log."""
+    plants = read_plants(deck["GER"]) if "GER" in deck else []
+    costs = read_costs(deck["tra"]) if "tra" in deck else []
+    places = read_places(deck["nbd"]) if "nbd" in deck else {}
+    tables = _optional_tables(deck)
+    try:
+        pwf = read_pwf(deck["DC"].lines, deck["DC"].log, BUS_FIELDS)
+    except InputError:
+        return {}
+    if any(extension not in deck for extension in REQUIRED):
+        return {}
+    buses = {bus["bus"] for bus in pwf.buses}
+    return {
+        "buses": ("DC", bus_rows(pwf, places, deck["DC"])),
+        "circuits": ("DC", with_costs(circuit_table(pwf), costs, deck["tra"])),
+        "dc_links": ("DC", pwf.dc_links),
+        "loads": ("DC", load_rows(pwf)),
+        "generators": ("GER", generator_rows(plants, buses, deck["GER"])),
+        "plant_terms": ("GER", plants),
+        **{
+            table: (extension, _in_service(table, rows, buses, deck[extension]))
+            for table, (extension, rows) in tables.items()
+        },
+    }
+
+
+def _optional_tables(deck: Deck) -> dict[str, tuple[str, list[Record]]]:
+    tables = {}
+    if "RDF" in deck:
+        groups, members = read_border(deck["RDF"])
+        tables |= {"border_groups": ("RDF", groups), "border_buses": ("RDF", members)}
+    if "TCG" in deck:
+        tables["controlled_tariffs"] = "TCG", read_controlled(deck["TCG"])
+    if "TUA" in deck:
+        tables["stabilised_tariffs"] = "TUA", read_stabilised(deck["TUA"])
+    for extension, holder in (("dis", "distributor"), ("cli", "consumer")):
+        if extension in deck:
+            tables[f"{holder}_contracts"] = extension, read_contracts(deck[extension], holder)
+    return tables
+
+
+def _in_service(
+    table: str, rows: list[Record], buses: Collection[str], file: DeckFile
+) -> list[Record]:
+    return rows if table in ("border_groups", "stabilised_tariffs") else file.at_buses(rows, buses)
+
+
+def _open(source: Source[Any]) -> dict[str, DeckFile]:
+    paths = {"DC": source.path, **paths_beside(source.path)}
+    for extension in REQUIRED:
+        if extension not in paths:
+            cause = f"the deck lacks {source.path.stem}.{extension}"
+            source.problems.append(Problem(cause, "Put it in the same folder.", source.name))
+    deck = {}
+    for extension, path in paths.items():
+        if extension not in ("DC", *REQUIRED) and path.stat().st_size == 0:
+            continue
+        name = source.name_of(path)
+        try:
+            text = read_network_text(path, name, source.hints.encoding)
+        except InputError as error:
+            source.problems.extend(error.problems)
+        else:
+            deck[extension] = DeckFile(path, text.lines, Log(name))
+            source.details.setdefault("encoding", text.encoding)
+    return deck
