@@ -65,7 +65,7 @@ def test_bus_sensitivities_are_the_transpose_of_flow_changes(linked):
     network = random_grid(1, linked=linked).network()
     model = FlowModel(network)
     by_circuit = model.bus_sensitivities(np.eye(len(network.circuit)))
-    assert by_circuit.T == pytest.approx(model.flow_changes(np.eye(len(network.buses))), abs=1e-12)
+    assert pytest.approx(model.flow_changes(np.eye(len(network.buses))), abs=1e-12) == by_circuit.T
 
 
 def test_reactances_that_cancel_are_named():
