@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rateio.etl.feeders.model import FeederModel, connected_parts, with_powers_split
+from rateio.etl.feeders.model import FeederModel, by_source, with_powers_split
 from rateio.etl.networks.log import Log
 from rateio.etl.networks.matpower.case import Case
 
@@ -15,17 +15,8 @@ def model_of(case: Case, name: str, log: Log) -> FeederModel:
     bus = case.bus.set_index(_named(case.bus["bus_i"]))
     branches = _branches(case, bus)
     nodes = _nodes(case, bus, branches)
-    feeder = _feeder_of_bus(bus, branches[~branches["is_open"]], name)
     _warn_of_what_is_ignored(case, log)
-    is_fed = feeder.notna()
-    # An open switch belongs to a feeder that reaches it, and the far end is then spare there.
-    owner = branches["from_node"].map(feeder).fillna(branches["to_node"].map(feeder))
-    first = feeder[is_fed].iloc[0]
-    kept = is_fed | nodes[["load_kw", "generation_kw"]].any(axis=1)
-    return FeederModel(
-        branches.drop(columns="charging_kvar").assign(feeder=owner.fillna(first)),
-        nodes.assign(feeder=feeder.fillna(first))[kept].reset_index(names="node"),
-    )
+    return by_source(branches.drop(columns="charging_kvar"), nodes, name)
 
 
 def _named(numbers: "pd.Series[float]") -> "pd.Series[str]":
@@ -87,13 +78,6 @@ def _nodes(case: Case, bus: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFram
         index=bus.index,
     )
     return with_powers_split(nodes)
-
-
-def _feeder_of_bus(bus: pd.DataFrame, closed: pd.DataFrame, name: str) -> "pd.Series[str]":
-    part = pd.Series(connected_parts(bus.index, closed), bus.index)
-    sources = part[bus["bus_type"] == _REFERENCE].drop_duplicates()
-    names = [name] if len(sources) == 1 else [f"{name}-{source}" for source in sources.index]
-    return part.map(dict(zip(sources, names, strict=True)))
 
 
 def _warn_of_what_is_ignored(case: Case, log: Log) -> None:

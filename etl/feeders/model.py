@@ -26,6 +26,26 @@ def connected_parts(nodes: "pd.Index[str]", branches: pd.DataFrame) -> NDArray[n
     return connected_components(graph, directed=False)[1]
 
 
+def by_source(branches: pd.DataFrame, nodes: pd.DataFrame, name: str) -> FeederModel:
+    """Make a feeder of what each source reaches. `nodes` is indexed by name, and may omit some."""
+    ends = branches[["from_node", "to_node"]].to_numpy().ravel()
+    names = pd.Index([*nodes.index, *ends]).unique()
+    part = pd.Series(connected_parts(names, branches[~branches["is_open"]]), names)
+    sources = part[nodes.index[nodes["is_source"].eq(True)]].drop_duplicates()
+    feeders = [f"{name}-{source}" for source in sources.index] if len(sources) > 1 else [name]
+    feeder = part.map(dict(zip(sources, feeders, strict=False)))
+    # An open switch belongs to a feeder that reaches it, and the far end is then spare there.
+    owner = branches["from_node"].map(feeder).combine_first(branches["to_node"].map(feeder))
+    of_node = feeder[nodes.index]
+    kept = of_node.notna() | nodes[["load_kw", "generation_kw"]].any(axis=1)
+    return FeederModel(
+        branches.assign(feeder=owner.where(owner.notna(), feeders[0])),
+        nodes.assign(feeder=of_node.where(of_node.notna(), feeders[0]))[kept].reset_index(
+            names="node"
+        ),
+    )
+
+
 def with_powers_split(nodes: pd.DataFrame) -> pd.DataFrame:
     """Count a negative load as generation, and negative generation as load."""
     load, generation = nodes["load_kw"], nodes["generation_kw"]

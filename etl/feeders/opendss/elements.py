@@ -9,39 +9,31 @@ import pandas as pd
 from babel.numbers import format_decimal
 from numpy.typing import NDArray
 
-from rateio.etl.feeders.model import FeederModel, connected_parts, with_powers_split
+from rateio.etl.feeders.model import FeederModel, by_source, connected_parts, with_powers_split
 from rateio.etl.feeders.opendss.engine import Circuit, said
 from rateio.etl.feeders.opendss.script import Script
+from rateio.etl.feeders.opendss.vocabulary import KM_IN_A_UNIT, unit_named
 from rateio.schema.errors import InputError, Problem, listing
 
 LengthUnit = Literal["mi", "kft", "km", "m", "ft", "in", "cm", "mm"]
 Row = dict[str, Any]
 
-# In the order of the engine's numbers for them, which start at 1.
-_KM = {
-    "mi": 1.609344,
-    "kft": 0.3048,
-    "km": 1.0,
-    "m": 0.001,
-    "ft": 0.0003048,
-    "in": 0.0000254,
-    "cm": 0.00001,
-    "mm": 0.000001,
-}
 _PHASES = (1, 2, 3)
+_DEFAULT_AMPS = 400
 _ROOT_3 = np.sqrt(3)
+_NO_POWER: Row = dict.fromkeys(("load_kw", "load_kvar", "generation_kw", "capacitor_kvar"), 0.0)
 
 
 def read_model(script: Script, feeder: str | None, length_unit: LengthUnit | None) -> FeederModel:
     circuit = Circuit(script)
     try:
-        with np.errstate(all="ignore"):  # validation names any value that is not finite
+        with np.errstate(all="ignore"):  # what is not finite is refused afterwards
             branches, nodes = _Reduction(circuit, script, length_unit).rows()
     except (circuit.engine_error, np.linalg.LinAlgError) as error:
         cause = f"OpenDSS cannot build the circuit: {said(error)}"
         raise InputError(Problem(cause, "Correct the model.", script.log.file)) from None
     name = feeder or circuit.spelling.get(f"circuit.{circuit.dss.Circuit.Name().lower()}", "1")
-    return FeederModel(branches.assign(feeder=name), nodes.assign(feeder=name))
+    return by_source(branches, nodes, name)
 
 
 @dataclass(frozen=True)
@@ -66,11 +58,40 @@ class _Reduction:
             row["base_kv"] = kv[row["from_node"]]
             row["capacity_kw"] = row.pop("phase_amps") * row["base_kv"] / _ROOT_3 or np.nan
         branches = pd.DataFrame([*series, *transformers]).drop(columns="to_kv", errors="ignore")
-        powers = pd.DataFrame([*self._powers(), *self._shunts(kv, opened)], columns=_POWER_COLUMNS)
-        by_node = with_powers_split(powers.set_index("node").astype(float).fillna(0))
+        rows = [_NO_POWER | row for row in (*self._powers(), *self._shunts(kv, opened))]
+        powers = pd.DataFrame(rows, columns=["node", *_NO_POWER]).set_index("node").astype(float)
+        self._require_numbers(powers, branches.set_index("to_node")[["r_ohm", "x_ohm"]])
+        self._warn_of_what_is_assumed()
+        by_node = with_powers_split(powers)
         held = pd.DataFrame(sources, columns=["node", "source_voltage_pu"]).groupby("node").first()
         nodes = by_node.groupby("node").sum().join(held.assign(is_source=True), how="outer")
-        return branches, self._on_a_branch(nodes, branches).reset_index()
+        return branches, self._on_a_branch(nodes, branches)
+
+    def _require_numbers(self, *by_bus: pd.DataFrame) -> None:
+        faulty = [bus for rows in by_bus for bus in rows.index[~np.isfinite(rows).all(axis=1)]]
+        if faulty:
+            cause = f"a power or an impedance is not a number at bus {listing(faulty)}"
+            raise InputError(Problem(cause, "Correct the elements there.", self._file))
+
+    def _warn_of_what_is_assumed(self) -> None:
+        if unrated := listing(line.Name() for line in self.dss.Lines if self._is_unrated(line)):
+            self.script.log.warn(
+                None,
+                f"Lines with no normamps take the {_DEFAULT_AMPS} A of OpenDSS: {unrated}.",
+                f"Linhas sem normamps recebem os {_DEFAULT_AMPS} A do OpenDSS: {unrated}.",
+                "info",
+            )
+        if tapped := listing(unit.Name() for unit in self.dss.Transformers if _is_tapped(unit)):
+            self.script.log.warn(
+                None,
+                f"The AC sweep takes these transformers at their nominal ratio: {tapped}.",
+                f"A varredura CA considera estes transformadores na relação nominal: {tapped}.",
+            )
+
+    def _is_unrated(self, line: Any) -> bool:
+        stated = self.circuit.stated["line", line.Name()]
+        rated = "normamps" in stated | self.circuit.stated["linecode", line.LineCode().lower()]
+        return line.NormAmps() == _DEFAULT_AMPS and not (rated or line.IsSwitch())
 
     def _on_a_branch(self, nodes: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
         """Leave out the buses that nothing leads to, which OpenDSS leaves unsupplied too."""
@@ -112,17 +133,24 @@ class _Reduction:
         values = np.array(self.dss.CktElement.YPrim()).view(np.complex128)
         return values.reshape(round(len(values) ** 0.5), -1)
 
+    def _is_cut(self) -> bool:
+        """Tell whether the active element has a terminal with all of its phases open."""
+        element = self.dss.CktElement
+        terminals, phases = range(element.NumTerminals()), range(element.NumPhases())
+        return any(all(element.IsOpen(t + 1, p + 1) for p in phases) for t in terminals)
+
+    def _connected(self, elements: Any) -> Iterator[Any]:
+        return (element for element in elements if not self._is_cut())
+
     def _close_everything(self) -> set[tuple[str, str]]:
         """Return the elements that were open. The engine gives impedances only for closed ones."""
         opened, element = set(), self.dss.CktElement
         for kind in ("line", "transformer", "reactor", "capacitor"):
             for name in self._each(kind):
-                terminals, phases = range(element.NumTerminals()), range(element.NumPhases())
-                cut = (all(element.IsOpen(t + 1, p + 1) for p in phases) for t in terminals)
-                if not element.Enabled() or any(cut):
+                if not element.Enabled() or self._is_cut():
                     opened.add((kind, name))
                     element.Enabled(True)
-                for terminal in terminals:
+                for terminal in range(element.NumTerminals()):
                     element.Close(terminal + 1, 0)
         return opened
 
@@ -183,16 +211,17 @@ class _Reduction:
             raise InputError(Problem(cause, remedy, self._file))
 
     def _length_km(self, name: str) -> float | None:
-        line, codes, units = self.dss.Lines, self.dss.LineCodes, [None, *_KM]
+        line, codes, units = self.dss.Lines, self.dss.LineCodes, [None, *KM_IN_A_UNIT]
         line.Name(name)
         length, is_switch, code = line.Length(), line.IsSwitch(), line.LineCode()
         # The engine forgets a line's unit when impedances follow it, and gives a switch none.
-        unit = units[line.Units()] or ("km" if is_switch else self.circuit.line_units.get(name))
-        if unit not in _KM and code:
+        stated = unit_named(self.circuit.stated["line", name].get("units", ""))
+        unit = units[line.Units()] or ("km" if is_switch else stated)
+        if not unit and code:
             codes.Name(code)
             unit = units[codes.Units()]
-        unit = unit if unit in _KM else self.length_unit
-        return None if unit is None else length * _KM[unit]
+        unit = unit or self.length_unit
+        return None if unit is None else length * KM_IN_A_UNIT[unit]
 
     def _bus_voltages(
         self, sources: list[Row], transformers: list[Row], series: list[Row]
@@ -211,17 +240,21 @@ class _Reduction:
 
     def _powers(self) -> Iterator[Row]:
         dss = self.dss
-        for load in dss.Loads:
+        for load in self._connected(dss.Loads):
             scale = dss.Solution.LoadMult() if load.Status() == 0 else 1.0
             yield {
                 "node": self._buses()[0],
                 "load_kw": scale * load.kW(),
                 "load_kvar": scale * load.kvar(),
             }
-        for generator in dss.Generators:
+        for generator in self._connected(dss.Generators):
             scale = dss.Solution.GenMult() if generator.Status() == 0 else 1.0
-            yield {"node": self._buses()[0], "generation_kw": scale * generator.kW()}
-        for panels in dss.PVsystems:
+            yield {
+                "node": self._buses()[0],
+                "generation_kw": scale * generator.kW(),
+                "load_kvar": -scale * generator.kvar(),
+            }
+        for panels in self._connected(dss.PVsystems):
             share = min(panels.Irradiance(), float(dss.Properties.Value("%pmpp")) / 100)
             output_kw = min(panels.Pmpp() * share, panels.kVARated())
             yield {"node": self._buses()[0], "generation_kw": output_kw}
@@ -239,7 +272,12 @@ class _Reduction:
                 yield {"node": bus, "capacitor_kvar": -1000 * drawn.imag * kv[bus] ** 2 / 3}
 
 
-_POWER_COLUMNS = ["node", "load_kw", "load_kvar", "generation_kw", "capacitor_kvar"]
+def _is_tapped(transformer: Any) -> bool:
+    taps = set()
+    for winding in range(transformer.NumWindings()):
+        transformer.Wdg(winding + 1)
+        taps.add(transformer.Tap())
+    return len(taps) > 1
 
 
 def _branch(start: str, end: str, ohms: complex, is_open: bool) -> Row:

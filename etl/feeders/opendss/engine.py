@@ -1,32 +1,30 @@
 """Builds a script's circuit in the OpenDSS engine, from the statements that define it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from rateio.etl.feeders.opendss import vocabulary
+from rateio.etl.feeders.opendss import values, vocabulary
 from rateio.etl.feeders.opendss.script import Parameter, Script, Statement
+from rateio.etl.feeders.opendss.values import RefusedError
 from rateio.etl.feeders.opendss.vocabulary import completed
 from rateio.schema.errors import InputError, Problem, listing, nearest
 
-_DECIMAL_COMMA = re.compile(r"=\s*-?\d+,\d+(\s|$)")
 _NAME = re.compile(r"""[^"=@]+""")
-
-
-class _RefusedError(Exception):
-    """A statement cannot be followed. Its arguments are the cause and the remedy."""
 
 
 class Circuit:
     """The engine with the script's circuit in it, and what the engine forgets of the script.
 
-    `spelling` gives buses and the circuit as first written, and `line_units` each line's `units`.
+    `spelling` gives buses and the circuit as first written. `stated` gives the properties that the
+    script sets on each element, in lower case, which tells them from the engine's defaults.
     """
 
     def __init__(self, script: Script) -> None:
         self.dss, self.engine_error = _start_engine(script)
         self.spelling: dict[str, str] = {}
-        self.line_units: dict[str, str] = {}
+        self.stated: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
         self._words = _Words(self.dss)
         self._defined: set[tuple[str, str]] = set()
         self._active = ("", "")
@@ -34,7 +32,7 @@ class Circuit:
         for statement in script.statements:
             try:
                 self._follow(statement)
-            except _RefusedError as refusal:
+            except RefusedError as refusal:
                 statement.refuse(*refusal.args)
             except self.engine_error as error:
                 statement.refuse(f"OpenDSS refuses this statement: {said(error)}", "Correct it.")
@@ -65,24 +63,26 @@ class Circuit:
             self._set_properties(command, statement, [] if command == "select" else rest[1:])
         elif command in ("open", "close", "enable", "disable"):
             self._switch(command, rest)
-        elif command == "set":
+        elif command in ("set", "solve"):
+            values.refuse_decimal_commas(statement.text, [])
             self._set_options(rest)
         elif command in ("clear", "clearall"):
             self._defined.clear()
+            self.stated.clear()
             self.dss.Text.Command("clear")
         elif command in vocabulary.UNSUPPORTED_COMMANDS:
             remedy = 'Run the script in OpenDSS, write the result with "Save Circuit" and use that.'
-            raise _RefusedError(f'the command "{first.value}" is not followed', remedy)
+            raise RefusedError(f'the command "{first.value}" is not followed', remedy)
         else:
             self._skipped.add(command)
 
     def _element(self, written: str) -> tuple[str, str]:
         kind, dot, name = written.partition(".")
         if not dot or not _NAME.fullmatch(name):
-            raise _RefusedError(f'"{written}" names no element', "Write it as in Line.name.")
+            raise RefusedError(f'"{written}" names no element', "Write it as in Line.name.")
         if kind.lower() not in self._words.classes:
             hint = nearest(kind.lower(), self._words.classes)
-            raise _RefusedError(f'"{kind}" is not an OpenDSS class{hint}', "Correct it.")
+            raise RefusedError(f'"{kind}" is not an OpenDSS class{hint}', "Correct it.")
         return kind.lower(), name
 
     def _set_properties(
@@ -92,19 +92,23 @@ class Circuit:
         if kind not in vocabulary.CLASSES:
             self._skip_element(command, statement, parameters)
             return
-        if _DECIMAL_COMMA.search(statement.text.partition("!")[0]):
-            raise _RefusedError("a number has a decimal comma", "Write it with a point.")
         kept = list(self._kept(kind, parameters))
+        values.refuse_decimal_commas(statement.text, kept)
         self._remember(kept)
         if kind == "circuit":
             self.spelling.setdefault(f"circuit.{name.lower()}", name)
             self._active = ("vsource", "source")
         if command == "new":
             command = self._new_or_edit(kind, name, statement)
-        elif command != "batchedit":
+        elif command == "batchedit":
+            values.refuse_slow_pattern(name)
+        else:
             command, (kind, name) = "edit", self._active
             self._must_exist(kind, name)
         settings = " ".join(f"{key}={written}" for key, written in kept)
+        stated = self.stated[kind, name.lower()]
+        if "normal" in stated and "state" not in stated:  # a solution would put the switch there
+            settings += f" state={'open' if stated['normal'].startswith('o') else 'close'}"
         self.dss.Text.Command(f'{command} "{kind}.{name}" {settings}')
 
     def _kept(self, kind: str, parameters: Sequence[Parameter]) -> Iterator[Parameter]:
@@ -114,18 +118,21 @@ class Circuit:
             if parameter.name:
                 position = known.index(_known(parameter.name, known, f"property of {kind}"))
             elif (position := position + 1) >= len(known):
-                raise _RefusedError(f'"{parameter.value}" follows the last property', "Name it.")
+                raise RefusedError(f'"{parameter.value}" follows the last property', "Name it.")
             name = "state" if known[position] == "action" else known[position]
             if name in vocabulary.PROPERTIES and parameter.value:
-                yield _checked(Parameter(name, parameter.written))
+                yield values.checked(Parameter(name, parameter.written))
 
     def _remember(self, kept: Sequence[Parameter]) -> None:
+        kind, name = self._active
+        stated = self.stated[kind, name.lower()]
         for parameter in kept:
+            if parameter.name == "like":
+                stated |= self.stated[kind, parameter.value.lower()]
+            stated[parameter.name] = parameter.value.lower()
             if parameter.name.startswith("bus"):
                 for bus in re.findall(r"""([^\s,"'.]+)[^\s,]*""", parameter.value):
                     self.spelling.setdefault(bus.lower(), bus)
-            elif parameter.name == "units" and self._active[0] == "line":
-                self.line_units[self._active[1].lower()] = parameter.value.lower()
 
     def _new_or_edit(self, kind: str, name: str, statement: Statement) -> str:
         if kind == "circuit":
@@ -142,7 +149,7 @@ class Circuit:
 
     def _must_exist(self, kind: str, name: str) -> None:
         if (kind, name.lower()) not in self._defined:
-            raise _RefusedError(f'"{kind}.{name}" is not defined yet', "Correct the name.")
+            raise RefusedError(f'"{kind}.{name}" is not defined yet', "Correct the name.")
 
     def _skip_element(
         self, command: str, statement: Statement, parameters: Sequence[Parameter]
@@ -150,7 +157,10 @@ class Circuit:
         kind, name = self._active
         if kind == "loadshape" and any(map(_makes_shape_absolute, parameters)):
             cause = f'"{kind}.{name}" holds kW, and load shapes are not read'
-            raise _RefusedError(cause, "Give each load its kW, and remove UseActual.")
+            raise RefusedError(cause, "Give each load its kW, and remove UseActual.")
+        if kind in vocabulary.PROTECTION_CLASSES and any(map(_opens_its_line, parameters)):
+            cause = f'"{kind}.{name}" is open, and protection devices are not read'
+            raise RefusedError(cause, 'Open its line instead, as in "Open Line.name".')
         if command == "new" and kind in vocabulary.UNREAD_POWER_CLASSES:
             statement.log.warn(
                 statement.line,
@@ -167,16 +177,18 @@ class Circuit:
                 self._must_exist(kind, name)
             terminal, *conductor = [parameter.value for parameter in parameters[1:3]] or ["1"]
             if terminal not in ("1", "2") or not set(conductor) <= set("01234"):
-                raise _RefusedError("there is no such terminal or conductor", "Correct it.")
+                raise RefusedError("there is no such terminal or conductor", "Correct it.")
             self.dss.Text.Command(f'{command} "{kind}.{name}" {terminal} {"".join(conductor)}')
 
     def _set_options(self, parameters: Sequence[Parameter]) -> None:
         for parameter in parameters:
             option = completed(parameter.name, self._words.options)
             if option in vocabulary.OPTIONS:
-                self.dss.Text.Command(f"set {option}={_checked(parameter).written}")
+                self.dss.Text.Command(f"set {option}={values.checked(parameter).written}")
             elif option in ("object", "element"):
                 self._active = self._element(parameter.value)
+            elif option == "year":
+                self._skipped.add("set year")
 
 
 class _Words:
@@ -197,8 +209,9 @@ class _Words:
 
 
 def said(error: Exception) -> str:
-    """Return the engine's message on one line."""
-    return " ".join(str(error.args[-1]).split())[:200]
+    """Return the engine's message on one line, without the account of where it arose."""
+    message = str(error.args[-1]).rpartition("Error Description:")[2]
+    return " ".join(message.replace("\n\nProbable Cause:", ".").split()).rstrip(".")[:200]
 
 
 def _start_engine(script: Script) -> tuple[Any, type[Exception]]:
@@ -221,21 +234,12 @@ def _known(word: str, known: Sequence[str], what: str) -> str:
     if full := completed(word, known):
         return full
     cause = f'"{word[:40]}" is not an OpenDSS {what}{nearest(word.lower()[:40], known)}'
-    raise _RefusedError(cause, 'Correct it, or start a comment with "!".')
+    raise RefusedError(cause, 'Correct it, or start a comment with "!".')
 
 
-def _checked(parameter: Parameter) -> Parameter:
-    name, value = parameter.name, parameter.value
-    if parameter.is_unclosed:
-        raise _RefusedError(f'the value of "{name}" is not closed', "Add its closing bracket.")
-    if "=" in value or "@" in value:
-        cause = f'"{name}" takes its value from a file or a variable'
-        raise _RefusedError(cause, "Write the value itself.")
-    is_count = re.fullmatch(r"[0-9]{1,2}(\.0*)?", value) and float(value)
-    if name in vocabulary.COUNTS and not 1 <= (is_count or 0) <= vocabulary.MOST_IN_A_COUNT:
-        cause = f'"{name}" is "{value}", not a whole number from 1 to {vocabulary.MOST_IN_A_COUNT}'
-        raise _RefusedError(cause, "Correct it.")
-    return parameter
+def _opens_its_line(parameter: Parameter) -> bool:
+    is_state = completed(parameter.name, ("action", "state", "normal"))
+    return bool(is_state and re.search(r"\b(o|trip)", parameter.value.lower()))
 
 
 def _makes_shape_absolute(parameter: Parameter) -> bool:

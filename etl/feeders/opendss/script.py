@@ -115,10 +115,10 @@ def read_script(master: Path, name_of: Callable[[Path], str]) -> Script:
 def _statements(path: Path, log: Log) -> Iterator[Statement]:
     if path.stat().st_size < 1024 and not path.read_bytes().strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
         return  # exporters write an empty file for a kind of element that the feeder lacks
-    in_comment = False
+    comment_line = None
     for line, text in enumerate(map(str.strip, read_lines(path, log.file)), 1):
-        if in_comment or text.startswith("/*"):
-            in_comment = "*/" not in text
+        if comment_line or text.startswith("/*"):
+            comment_line = None if "*/" in text else comment_line or line
             continue
         found = _PARAMETER.finditer(re.sub(r"^~", "~ ", text))
         parameters = [
@@ -128,6 +128,12 @@ def _statements(path: Path, log: Log) -> Iterator[Statement]:
         ]
         if parameters:
             yield Statement(text, parameters, log, line)
+    if comment_line:
+        log.warn(
+            comment_line,
+            "This comment is never closed, so the rest of the file is not read.",
+            "Este comentário não é fechado, e o resto do arquivo não é lido.",
+        )
 
 
 def _in_any_case(root: Path, path: Path) -> list[Path]:
