@@ -9,7 +9,7 @@ import pandas as pd
 
 from rateio.reports.document import Column, Table
 from rateio.reports.language import MISSING, Voice, rounded
-from rateio.reports.rounding import rounded_with_totals
+from rateio.reports.rounding import rounded_with_total, rounded_with_totals
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,18 @@ def cells_of(table: Table, say: Voice) -> Cells:
     for parts, row_total in _groups(table):
         decimals = parts[0].decimals or 0
         amounts = np.array([list(map(_amount, values[part.key])) for part in parts]).T
-        *body, sums = rounded_with_totals(amounts, decimals)
+        if any(part.total for part in parts):
+            *body, sums = rounded_with_totals(amounts, decimals)
+            totals |= dict(zip((c.key for c in (*parts, row_total) if c), sums, strict=False))
+        else:  # each row by itself, so that it reads the same in any table
+            body = [rounded_with_total(row, decimals) for row in amounts.tolist()]
         for n, part in enumerate(parts):
             given = zip(values[part.key], body, strict=True)
             pairs = [(old, row[n] if _amount(old) else old) for old, row in given]
             adjusted |= any(_amount(old) and new != rounded(old, decimals) for old, new in pairs)
-            values[part.key], totals[part.key] = [new for _, new in pairs], sums[n]
+            values[part.key] = [new for _, new in pairs]
         if row_total:
-            values[row_total.key], totals[row_total.key] = [row[-1] for row in body], sums[-1]
+            values[row_total.key] = [row[-1] for row in body]
     written = [[_written(c, value, say) for value in values[c.key]] for c in table.columns]
     total = [_written(c, totals[c.key], say) if c.total else "" for c in table.columns]
     closing = [

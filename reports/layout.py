@@ -75,8 +75,8 @@ class Layout:
     def _table(self, table: Table) -> Printed:
         cells = cells_of(table, self.say)
         rounding = self.say(
-            "Last digits are rounded up or down so that the amounts add up.",
-            "O último dígito foi arredondado de modo que as parcelas somem o total.",
+            "Some last digits were adjusted so that the amounts add up.",
+            "Alguns últimos dígitos foram ajustados para que as parcelas somem o total.",
         )
         return self._numbered("table", self.say("Table", "Tabela")) | {
             "caption": table.caption,

@@ -1,5 +1,6 @@
 """Rounds a table so that the printed amounts add up to the printed totals, both ways."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -10,6 +11,19 @@ from rateio.reports.language import rounded
 
 _STEPS = 1_000_000  # in one unit of the last printed digit
 _TOTAL_WEIGHT = 1_000
+
+
+def rounded_with_total(amounts: Sequence[float], decimals: int) -> list[Decimal]:
+    """Return the amounts and their total. Those that rounding moved most give way to the total."""
+    exact = [Decimal(str(amount)) for amount in amounts]
+    total = rounded(sum(exact, Decimal()), decimals)
+    printed = [rounded(amount, decimals) for amount in exact]
+    if missing := total - sum(printed):
+        step = Decimal(1).scaleb(-decimals).copy_sign(missing)
+        order = sorted(range(len(exact)), key=lambda n: (printed[n] - exact[n]) * step)
+        for n in order[: int(missing / step)]:
+            printed[n] += step
+    return [*printed, total]
 
 
 def rounded_with_totals(amounts: NDArray[np.float64], decimals: int) -> list[list[Decimal]]:

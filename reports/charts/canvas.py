@@ -24,7 +24,7 @@ P = ParamSpec("P")
 # Okabe and Ito's palette, without its yellow, which is faint on paper.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#333333", "#999999")
 INK, GREY, FAINT = "#1c2733", "#5b6773", "#dfe4e9"
-WIDTH_INCHES, HEIGHT_INCHES = 6.3, 2.7
+WIDTH_INCHES, HEIGHT_INCHES = 6.3, 2.4
 # Beyond this many, points and lines go into the SVG as one picture.
 MOST_SHAPES = 600
 
@@ -36,7 +36,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "font.family": "DejaVu Sans",
-    "font.size": 8,
+    "font.size": 7.5,
     "grid.color": FAINT,
     "grid.linewidth": 0.6,
     "legend.columnspacing": 1.4,
@@ -56,7 +56,7 @@ _STYLE: dict[Any, Any] = {
 _DEFAULTS: dict[Any, Any] = {k: v for k, v in mpl.rcParamsDefault.items() if k != "backend"}
 _UNLABELLED = re.compile(r"_(child\d+|container\d+|nolegend_)$|$")
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_CHARACTERS_ACROSS = 100
+_CHARACTERS_ACROSS = 110
 
 
 def chart(

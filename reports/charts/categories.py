@@ -34,7 +34,7 @@ def bars(
     labels = list(names)
     shown = min(len(labels), _MOST_BARS)
     abreast = 1 if stacked else max(len(series), 1)
-    thickness = 0.72 / abreast
+    thickness = 0.76 / abreast
     right, left = np.zeros(shown), np.zeros(shown)
     for n, (label, given) in enumerate(series.items()):
         values = np.asarray(given, dtype=float)[:shown]
@@ -50,8 +50,8 @@ def bars(
         _write_values(axes, say, np.arange(shown), ends, right + left, decimals)
     if len(labels) > shown:
         part = f"{shown} {say('of', 'de')} {say.number(len(labels))}"
-        axes.set_title(say(f"First {part}", f"Primeiros {part}"), loc="right", size=8, color=GREY)
-    _finish_bars(axes, labels[:shown], value_label, max(0.21, 0.13 * abreast + 0.08))
+        axes.set_title(say(f"First {part}", f"Primeiros {part}"), loc="right", size=7, color=GREY)
+    _finish_bars(axes, labels[:shown], value_label, 0.05 + 0.125 * abreast)
     add_references(axes, marks)
 
 
@@ -80,7 +80,7 @@ def ranking(
     rows, widths = np.arange(len(ranked)), ranked.fillna(0).to_numpy()
     axes.barh(rows, widths, 0.72, color=[COLOURS[1] if w < 0 else COLOURS[0] for w in widths])
     _write_values(axes, say, rows, widths, ranked.to_numpy(), decimals)
-    _finish_bars(axes, list(ranked.index), value_label, 0.18)
+    _finish_bars(axes, list(ranked.index), value_label, 0.17)
     add_references(axes, marks)
 
 
@@ -122,7 +122,7 @@ def heat_map(
     axes.invert_yaxis()
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
-    set_height(axes, float(np.clip(0.7 + 0.19 * rows, 2.2, 4.6)))
+    set_height(axes, float(np.clip(0.6 + 0.17 * rows, 2.2, 4.6)))
     add_colour_bar(axes, mesh, value_label, values)
 
 
@@ -138,7 +138,8 @@ def _write_values(
                 textcoords="offset points",
                 ha="right" if end < 0 else "left",
                 va="center_baseline",
-                size=7,
+                size=6.5,
+                in_layout=False,
             )
     axes.margins(x=0.13)
 
@@ -151,4 +152,4 @@ def _finish_bars(axes: Axes, names: list[object], value_label: str, inches_each:
     axes.grid(axis="x")
     axes.spines["left"].set_visible(False)
     axes.tick_params(axis="y", length=0, labelcolor=INK)
-    set_height(axes, min(0.75 + inches_each * len(names), 7.5))
+    set_height(axes, min(0.6 + inches_each * len(names), 7.5))

@@ -6,8 +6,11 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Colormap, LogNorm, Normalize
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from numpy.typing import NDArray
+
+# Without its palest end, where a dot would vanish on paper.
+_LIGHT_TO_DARK = ListedColormap(mpl.colormaps["YlGnBu"](np.linspace(0.12, 1, 256)))
 
 
 def colour_scale(
@@ -22,11 +25,11 @@ def colour_scale(
     low, high = np.percentile(finite, ends) if len(finite) else (0.0, 1.0)
     if np.isclose(low, high, rtol=1e-9):
         margin = abs(low) / 10 or 1.0
-        return mpl.colormaps["viridis_r"], Normalize(low - margin, high + margin)
+        return _LIGHT_TO_DARK, Normalize(low - margin, high + margin)
     if min(-low, high) > (high - low) / 20:
         reach = max(-low, high)
         return mpl.colormaps["RdBu_r"], Normalize(-reach, reach)
-    return mpl.colormaps["viridis_r"], (LogNorm if log and low > 0 else Normalize)(low, high)
+    return _LIGHT_TO_DARK, (LogNorm if log and low > 0 else Normalize)(low, high)
 
 
 def add_colour_bar(
@@ -47,3 +50,5 @@ def add_colour_bar(
         aspect=24,
     )
     bar.outline.set_visible(False)
+    if low == -high and extend == "neither" and (values < 0).any():
+        bar.ax.set_ylim(np.nanmin(values), np.nanmax(values))  # without the colours not in use

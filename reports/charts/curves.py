@@ -101,8 +101,13 @@ def fan(
     y_label: str,
     *,
     levels: Mapping[str, float] | None = None,
+    above: Mapping[str, float] | None = None,
+    below: Mapping[str, float] | None = None,
 ) -> None:
-    """Draw the `middle` lines over `bands` of (low, high), the widest first, and flat `levels`."""
+    """Draw the `middle` lines over `bands` of (low, high), the widest first, and flat `levels`.
+
+    `above` and `below` shade all that lies beyond a level.
+    """
     [at] = _positions(axes, [x])
     for depth, (label, edges) in enumerate(bands.items()):
         low, high = (np.asarray(edge, dtype=float) for edge in edges)
@@ -115,7 +120,19 @@ def fan(
         dot = marker if len(at) <= 24 else ""
         axes.plot(at, np.asarray(y, dtype=float), label=label, marker=dot, markersize=3)
     add_references(axes, None, levels)
+    if above or below:
+        _shade_beyond(axes, above or {}, below or {})
     label_axes(axes, x_label, y_label)
+
+
+def _shade_beyond(axes: Axes, above: Mapping[str, float], below: Mapping[str, float]) -> None:
+    shown = [*axes.get_ylim(), *above.values(), *below.values()]
+    margin = np.ptp(shown) / 8
+    bottom, top = min(shown) - margin, max(shown) + margin
+    for zones, edge, colour in ((above, top, COLOURS[3]), (below, bottom, COLOURS[-1])):
+        for label, level in zones.items():
+            axes.axhspan(level, edge, label=label, color=colour, alpha=0.2, linewidth=0, zorder=0)
+    axes.set_ylim(bottom, top)
 
 
 def _positions(axes: Axes, xs: list[ArrayLike]) -> list[NDArray[Any]]:

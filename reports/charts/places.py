@@ -62,12 +62,12 @@ def network(
     if root is None:
         points = meshed_layout(len(nodes), pairs)
         wires = points[pairs]
-        set_height(axes, 2.4 if len(nodes) < 5 else 4)
+        set_height(axes, 2.2 if len(nodes) < 5 else 3.4)
     else:
         start = list(nodes["node"]).index(root)
         points = tree_layout(len(nodes), pairs, start)
         wires = _with_elbows(points[pairs])
-        set_height(axes, float(np.clip(1.2 + 0.3 * np.ptp(points[:, 1]), 2.2, 4.6)))
+        set_height(axes, float(np.clip(1.2 + 0.3 * np.ptp(points[:, 1]), 2.2, 4.2)))
         source = say("Substation", "Subestação")
         axes.scatter(0, 0, s=130, marker="s", color=GREY, label=source, zorder=2)
     _draw(axes, nodes, points, wires, value_label)
@@ -138,6 +138,7 @@ def _draw(
                 textcoords="offset points",
                 ha="center",
                 size=7,
+                in_layout=False,
             )
     axes.margins(0.03 if crowded else 0.08)
     add_colour_bar(axes, dots, value_label, values)

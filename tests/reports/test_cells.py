@@ -32,6 +32,14 @@ def test_a_total_column_adds_up_its_row():
     assert cells.total == ["Total", "3,01", "−4,00", "−0,99"]
 
 
+def test_without_column_totals_a_row_reads_the_same_whatever_stands_beside_it():
+    parts = [columns.money(key, key) for key in "xy"]
+    rows = pd.DataFrame({"x": [1.004] * 5 + [0.006], "y": [2.003] * 5 + [0.007]})
+    cells = cells_of(Table("", rows, [*parts, columns.row_total("Total", parts)]), PT)
+    assert cells.rows == [["1,01", "2,00", "3,01"]] * 5 + [["0,00", "0,01", "0,01"]]
+    assert cells.total == []
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_any_table_adds_up_both_ways_and_no_figure_moves_a_whole_digit(seed):
     random = np.random.default_rng(seed)

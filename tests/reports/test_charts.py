@@ -63,6 +63,11 @@ def test_ticks_follow_the_language():
     assert {"Feb/2023", "1,001.5"} <= set(texts(charts.lines(Voice("en"), series, "", "")))
 
 
+def test_a_fan_shows_and_names_the_zones_beyond_its_levels():
+    chart = charts.fan(PT, ["a"], {"": [50]}, {}, "", "", above={"x": 100}, below={"y": 0})
+    assert {"x", "y", "0", "100"} <= set(texts(chart))
+
+
 def test_a_long_ranking_shows_both_ends_and_counts_the_rest():
     chart = charts.ranking(PT, list("abcdefg"), [3, 7, 1, 5, 2, 6, 4], "x", most=4)
     names = [text for text in texts(chart) if text in list("abcdefg") or "mais" in text]
