@@ -39,7 +39,7 @@ class SeriesHints(FileHints):
     timezone: TimeZone | None = None
     """The zone of the file's times, if not the cycle's. It overrules any `Z` or offset in them."""
     select: tuple[SeriesName, ...] = ()
-    """The series to load, by their names in the file or patterns such as `"TR*"`; by default all."""
+    """The series to load, by name in the file or by a pattern such as `"TR*"`; by default all."""
     rename: dict[str, SeriesName] = Field(default_factory=dict)
     """New names for series: `{ "SE" = "Exemplo" }`."""
     name: Annotated[SeriesName, AfterValidator(_known_placeholders)] | None = None

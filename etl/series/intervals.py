@@ -49,8 +49,8 @@ def series_steps(
     uneven = series.assign(number=range(len(series)))[~series["even"]]
     for start in range(0, len(uneven), _SERIES_PER_FETCH):
         rows = sheet.source.db.frame(
-            f"""select number, epoch_minute, timed.line from {timed} timed join chosen using (label, channel)
-                where reported and grid is not null""",
+            f"""select number, epoch_minute, timed.line from {timed} timed
+                join chosen using (label, channel) where reported and grid is not null""",
             chosen=uneven[["number", "label", "channel"]].iloc[start : start + _SERIES_PER_FETCH],
         )
         for _, own in rows.groupby("number"):
@@ -65,7 +65,7 @@ def minutes_since_1970(times: "pd.Series[pd.Timestamp]") -> Minutes:
 
 
 def refuse_off_step(sheet: Sheet, times: pd.DataFrame) -> None:
-    """Report times that do not fall on their `length`: a row of `line`, `epoch_minute` and `length`."""
+    """Report each `line` whose `epoch_minute` does not fall on its `length`."""
     stray = times[times["epoch_minute"] % times["length"] > 0]
     faults = [
         (line, f"{_shown(minute)} does not fall on the series' step of {length:g} minutes")

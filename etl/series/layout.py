@@ -12,6 +12,10 @@ from rateio.etl.tables.units import parse_unit, split_unit
 from rateio.etl.tables.words import squeezed
 
 _PREFIXES = {Fraction(1): "", Fraction(10**3): "k", Fraction(10**6): "M", Fraction(10**9): "G"}
+_JOINERS = " _-/:."
+_INNER_UNIT = re.compile(
+    r"[(\[]?(?<![^\W_])(?<!\d )(?<!/)([km](?:wh?|wmed|var?h?))(?![^\W_]|/)[)\]]?", re.IGNORECASE
+)
 _SYMBOLS = {"power": "W", "energy": "Wh"}
 
 
@@ -35,7 +39,7 @@ class Layout:
     """A recognised shape. `calendar` gives the position of `time`, `date`, `hour` and the like.
 
     `stamps` and `date_order` are what the format prescribes, if anything. `totals` are series that
-    add up the others, and `share` is a column of pu beside one of MW.
+    add up the others, `share` is a column of pu beside one of MW, and `site` opens each name.
     """
 
     format: str
@@ -46,6 +50,12 @@ class Layout:
     date_order: DateOrder | None = None
     totals: tuple[str, ...] = ()
     share: int | None = None
+    site: int | None = None
+
+    def unread(self, sheet: Sheet) -> list[int]:
+        read = {self.name, self.share, self.site, *self.calendar.values()}
+        read.update(n for channel in self.channels for n in (channel.position, channel.subtracted))
+        return [n for n, header in enumerate(sheet.headers) if header and n not in read]
 
 
 def first_position(sheet: Sheet, headers: Sequence[str]) -> int | None:
@@ -69,13 +79,16 @@ def active_unit(text: str) -> str | None:
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
-    """Split `TR1 (kW)` or `TR1_kW`, but leave whole a name such as `Usina (BA)` or `Linha V`."""
+    """Split `TR1 (kW)`, `TR1_kW` or `kW TR1`, but leave whole `Usina (BA)` or `Linha V`."""
     unit = split_unit(header)[1]
     parsed = parse_unit(unit)
     electrical = r"[kmg](w|va)|var\b|kv\b|pu\b|p\.u|pct\b|%" + ("|w|v" if "(" in header else "")
     if parsed is None or not re.search(electrical, unit.lower()):
+        if inner := _INNER_UNIT.search(header):
+            sides = (header[: inner.start()], header[inner.end() :])
+            return " ".join(side.strip(_JOINERS) for side in sides).strip(), inner[1]
         return header, ""
     if header.rstrip().endswith((")", "]")):
         return split_unit(header)[0], unit
     words = list(re.finditer(r"[^\W_]+|%", header))
-    return header[: words[-min(unit.count("_") + 1, len(words))].start()].rstrip(" _-/:"), unit
+    return header[: words[-min(unit.count("_") + 1, len(words))].start()].rstrip(_JOINERS), unit

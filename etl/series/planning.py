@@ -9,7 +9,7 @@ from rateio.etl.series.conventions import (
     sun_shows_local_time,
     zone_in_headers,
 )
-from rateio.etl.series.hints import SeriesHints
+from rateio.etl.series.hints import STEPS, SeriesHints
 from rateio.etl.series.intervals import minutes_since_1970, refuse_off_step, series_steps, survey
 from rateio.etl.series.layout import Layout, active_unit, name_and_unit
 from rateio.etl.series.names import stored_names, unnamed_series
@@ -22,8 +22,10 @@ from rateio.etl.tables.sheet import Sheet
 from rateio.etl.tables.words import BLANKS, quoted
 from rateio.schema.database import identifier, literal
 from rateio.schema.errors import InputError, listing
+from rateio.schema.tables import INPUTS
 
 _SUN_SAMPLE_ROWS = 100_000
+_COLUMNS_TRIED = 20
 
 
 def plan(
@@ -36,6 +38,7 @@ def plan(
         zoned = table["offset"].eq(pd.Timedelta(0)).any()
         at_end = not zoned and stamps_look_like_ends(sheet, table["written"])
     table["epoch_minute"] = minutes_since_1970(table["written"])
+    _refuse_short_steps(sheet, table)
     refuse_off_step(sheet, table)
     table["grid"] = pd.Series(grid_of(table["epoch_minute"].to_numpy())).where(
         table["length"].isna()
@@ -44,13 +47,13 @@ def plan(
     timed = _timed(sheet, stacked, table)
     series = _named(sheet, layout, survey(sheet, timed))
     written = list(dict.fromkeys(series["name"]))
-    _refuse_unnamed_meters(sheet, layout, table)
+    _refuse_merged_series(sheet, layout, series, len(table))
     names = stored_names(sheet, hints, layout, written)
     series = series[series["name"].isin(names)].reset_index(drop=True)
     series["name"] = series["name"].map(names)
     units = _units(sheet, hints, layout)
     series["unit"] = pd.Series([units[channel] for channel in series["channel"]], dtype=object)
-    _refuse_long_steps(sheet, table, units)
+    _check_long_steps(sheet, table, units)
     steps = series_steps(sheet, timed, series, at_end)
     if "stamps" not in sheet.source.details:
         sheet.note("stamps", "end of interval" if at_end else "start of interval")
@@ -109,13 +112,14 @@ def _place_in_utc(sheet: Sheet, hints: SeriesHints, stacked: Stack, table: pd.Da
 def _named(sheet: Sheet, layout: Layout, series: pd.DataFrame) -> pd.DataFrame:
     """Add the `name` that the file gives each series, and refuse readings that have none."""
     labels = [layout.channels[channel].label for channel in series["channel"]]
-    if layout.name is None:
+    position = layout.site if layout.name is None else layout.name
+    if position is None:
         return series.assign(
             name=pd.Series([label or unnamed_series(sheet) for label in labels], dtype=object)
         )
     nameless = series["text"].isna()
     for line, rows in series[nameless][["line", "rows"]].head(1).itertuples(index=False):
-        cause = f"column {quoted(sheet.headers[layout.name])} is empty"
+        cause = f"column {quoted(sheet.headers[position])} is empty"
         sheet.refuse([(line, cause)], "Name the series on every row.", rows)
     names = [
         f"{text}_{label}" if label else text
@@ -124,19 +128,36 @@ def _named(sheet: Sheet, layout: Layout, series: pd.DataFrame) -> pd.DataFrame:
     return series.assign(name=pd.Series(names, dtype=object))[~nameless]
 
 
-def _refuse_unnamed_meters(sheet: Sheet, layout: Layout, table: pd.DataFrame) -> None:
+def _refuse_merged_series(sheet: Sheet, layout: Layout, series: pd.DataFrame, times: int) -> None:
     """Times that repeat throughout belong to several series, whose column was not recognised."""
-    per_time = 1 if layout.channels[0].hour else len(layout.channels)
-    if layout.name is not None or len(table) < 2 or table["rows"].median() < 2 * per_time:
+    rows = series.groupby("label")["rows"].sum() / len(layout.channels)
+    per_row = len(layout.channels) if layout.channels[0].hour else 1
+    if times < 2 or not (rows >= 1.5 * times / per_row).any():
         return
-    different = sheet.source.db.value(
-        f"select count(*) from (select distinct * exclude (line) from {sheet.cells})"
+    named = [n for n in (layout.name, layout.site, *layout.calendar.values()) if n is not None]
+    key = ", ".join(f"c{n}" for n in named)
+    others = layout.unread(sheet)
+    if layout.name is None:
+        others += [channel.position for channel in layout.channels]
+    if not others:
+        return
+    counts = ", ".join(f"count(distinct c{n})" for n in others[:_COLUMNS_TRIED])
+    [repeats] = sheet.source.db.rows(
+        f"""select count(*) filter (columns(*) > 1) from (select {counts} from {sheet.cells}
+            group by {key} having count(*) > 1)"""
     )
-    if different * len(layout.channels) >= 1.5 * per_time * len(table):
-        key = "profile" if sheet.source.input == "generation" else "meter"
-        cause = "each time stands on several rows, and no column is known to name their series"
-        remedy = f'Name it with the hint columns = {{ {key} = "..." }}, among {listing(map(quoted, sheet.headers))}.'
-        raise InputError(sheet.problem(cause, remedy))
+    telling = [n for n, count in zip(others, repeats, strict=False) if count >= times / per_row / 2]
+    if not telling:
+        return
+    words = [n for n in telling if not any("," in c or "." in c for c in sheet.first_cells(n))]
+    header = quoted(sheet.headers[(words or telling)[0]])
+    part = "site" if layout.name is not None else INPUTS[sheet.source.input].key[0]
+    cause = f"a series has the same times on several rows, which differ in column {header}"
+    remedy = (
+        f"If it names the series, add the hint columns = {{ {part} = {header} }}. "
+        f'To read only some rows, add where = {{ {header} = "..." }}.'
+    )
+    raise InputError(sheet.problem(cause, remedy))
 
 
 def _units(sheet: Sheet, hints: SeriesHints, layout: Layout) -> list[str]:
@@ -172,14 +193,26 @@ def _states(sheet: Sheet, position: int) -> bool:
     return bool(name_and_unit(sheet.headers[position])[1])
 
 
-def _refuse_long_steps(sheet: Sheet, table: pd.DataFrame, units: list[str]) -> None:
+def _refuse_short_steps(sheet: Sheet, table: pd.DataFrame) -> None:
+    gaps = np.diff(np.unique(table["epoch_minute"]))
+    if len(gaps) > 2 and np.median(gaps) < min(STEPS):
+        cause = f"its readings are less than {min(STEPS)} minutes apart"
+        raise InputError(sheet.problem(cause, f"Export means over {listing(STEPS)} minutes."))
+
+
+def _check_long_steps(sheet: Sheet, table: pd.DataFrame, units: list[str]) -> None:
     """Energy over a day, taken for an hour's, would give 24 times the power."""
     gaps = np.diff(np.unique(table["epoch_minute"]))
-    if (
-        any(unit.endswith("h") for unit in units)
-        and table["length"].isna().any()
-        and gaps.min(initial=61) > 60
-    ):
-        cause = "its times do not show how long an interval is, which is needed to turn energy into power"
+    if table["length"].notna().all() or gaps.min(initial=61) <= 60:
+        return
+    if any(unit.endswith("h") for unit in units):
+        cause = "its times do not show the length of an interval, which turns energy into power"
         remedy = "Give readings of an hour or less, with a hint such as minutes = 60."
         raise InputError(sheet.problem(cause, remedy))
+    if len(gaps):
+        sheet.warn(
+            "Its times are over an hour apart. Each value was read as one interval of an hour at "
+            "most, with a gap after it. Confirm it with a hint such as minutes = 60.",
+            "Os horários distam mais de uma hora. Cada valor foi lido como um intervalo de até uma "
+            "hora, seguido de uma lacuna. Confirme com minutes = 60, por exemplo.",
+        )

@@ -19,6 +19,7 @@ _BALANCE_SOURCES = {
 _ONS_VALUES = {
     "val_cargaenergiahomwmed": "ONS load",
     "val_geracao": "ONS plant output",
+    "val_geracaoverificada": "ONS plant output",
     "val_itemserieoriginal": "ONS distributor load",
 }
 

@@ -2,7 +2,6 @@
 
 from rateio.etl.series.columns import series_columns
 from rateio.etl.series.hints import SeriesHints
-from rateio.etl.series.layout import Layout
 from rateio.etl.series.names import selects
 from rateio.etl.series.planning import plan
 from rateio.etl.series.shapes import layout_of
@@ -29,22 +28,16 @@ def read_series(source: Source[SeriesHints]) -> None:
 
 
 def _read_sheet(sheet: Sheet, hints: SeriesHints, table: InputTable) -> list[str]:
-    drop_remarks(sheet)
+    drop_remarks(sheet, statistics=True)
     layout = layout_of(sheet, table)
     sheet.note("format", layout.format)
-    if unread := _unread_headers(sheet, layout):
-        sheet.note("columns not read", listing(unread))
+    if unread := layout.unread(sheet):
+        sheet.note("columns not read", listing(sheet.headers[n] for n in unread))
     stacked = stack(sheet, layout)
     planned, names = plan(sheet, hints, layout, stacked)
     if store(sheet, table, planned):
         stacked.report_unreadable(sheet)
     return names
-
-
-def _unread_headers(sheet: Sheet, layout: Layout) -> list[str]:
-    read = {layout.name, layout.share, *layout.calendar.values()}
-    read.update(n for channel in layout.channels for n in (channel.position, channel.subtracted))
-    return [header for n, header in enumerate(sheet.headers) if header and n not in read]
 
 
 def _report_absent_series(source: Source[SeriesHints], names: list[str]) -> None:
@@ -65,7 +58,8 @@ def _report_absent_series(source: Source[SeriesHints], names: list[str]) -> None
 def _describe(source: Source[SeriesHints], table: InputTable) -> None:
     local = f"timezone({literal(source.timezone)}, timezone('UTC', {{}}))"
     [(first, last, shortest, longest)] = source.db.rows(
-        f"""select {local.format("min(time)")}, {local.format("max(time)")}, min(minutes), max(minutes)
+        f"""select {local.format("min(time)")}, {local.format("max(time)")},
+                min(minutes), max(minutes)
             from {qualified(table)} where source_id = {source.source_id}"""
     )
     if first is not None:

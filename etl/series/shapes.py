@@ -8,7 +8,9 @@ from rateio.etl.series.columns import (
     CALENDAR_HEADERS,
     NAME_HEADERS,
     OTHER_HEADERS,
+    SHARE_HEADERS,
     TIME_HEADERS,
+    UNIT_HEADERS,
     VALUE_HEADERS,
     series_columns,
 )
@@ -19,7 +21,7 @@ from rateio.etl.tables.lookups import distinct_cells
 from rateio.etl.tables.matching import hinted_positions, missing_column
 from rateio.etl.tables.sheet import Sheet
 from rateio.etl.tables.stamps import parse_clock, parse_stamp
-from rateio.etl.tables.units import split_unit
+from rateio.etl.tables.units import parse_unit, split_unit, units_in
 from rateio.etl.tables.words import quoted, squeezed
 from rateio.schema.declare import InputTable
 from rateio.schema.errors import InputError, listing
@@ -30,12 +32,23 @@ _HOUR_HEADER = re.compile(r"(?:h|hora|hour|he)?[ _]?(\d{1,2})", re.IGNORECASE | 
 def layout_of(sheet: Sheet, table: InputTable) -> Layout:
     hinted = hinted_positions(sheet, series_columns(table))
     calendar = _calendar(sheet, hinted)
+    if "date" in calendar and _is_date(sheet.headers[calendar["date"]]):
+        remedy = "Add a first line that names the columns, such as meter;time;kW."
+        raise InputError(sheet.problem("the table has no header", remedy))
+    return replace(_recognised(sheet, table, calendar, hinted), site=hinted.get("site"))
+
+
+def _recognised(
+    sheet: Sheet, table: InputTable, calendar: Mapping[str, int], hinted: Mapping[str, int]
+) -> Layout:
     name = hinted.get(table.key[0], first_position(sheet, (table.key[0], *NAME_HEADERS)))
     if "mw" in hinted or "pu" in hinted:
         return _hinted_layout(sheet, calendar, name, hinted)
     if published := ons_layout(sheet, calendar, name) or scde_layout(sheet, calendar, name):
         return published
-    taken = {name, *calendar.values(), *sheet.positions((*OTHER_HEADERS, *TIME_HEADERS))}
+    taken = {name, *hinted.values(), *calendar.values(), *sheet.positions(TIME_HEADERS)}
+    others = set(map(squeezed, OTHER_HEADERS))
+    taken.update(n for n, h in enumerate(sheet.headers) if squeezed(h.partition("(")[0]) in others)
     taken.update(sheet.positions(h for headers in CALENDAR_HEADERS.values() for h in headers))
     free = [n for n, header in enumerate(sheet.headers) if header and n not in taken]
     if hours := _hour_channels(sheet, calendar, free):
@@ -44,6 +57,7 @@ def layout_of(sheet: Sheet, table: InputTable) -> Layout:
     if not channels:
         raise InputError(missing_column(sheet, "mw", {**calendar, "name": name}.values()))
     if name is None and not all(_is_value(channel) for channel in channels):
+        _warn_of_columns_without_unit(sheet, free, channels)
         return _wide_layout(sheet, calendar, channels)
     return _long_layout(sheet, calendar, name, channels)
 
@@ -72,7 +86,11 @@ def _calendar(sheet: Sheet, hinted: Mapping[str, int]) -> dict[str, int]:
 def _holds_dates(sheet: Sheet, position: int, in_words: bool = False) -> bool:
     """Look at the first rows. `in_words` leaves out Excel's dates, which look like any number."""
     cells = [cell for cell in sheet.first_cells(position) if not in_words or not _is_number(cell)]
-    return any(parse_stamp(c, "day_first") or parse_stamp(c, "month_first") for c in cells)
+    return any(map(_is_date, cells))
+
+
+def _is_date(cell: str) -> bool:
+    return bool(parse_stamp(cell, "day_first") or parse_stamp(cell, "month_first"))
 
 
 def _is_number(cell: str) -> bool:
@@ -108,7 +126,7 @@ def _hour_channels(sheet: Sheet, calendar: Mapping[str, int], free: list[int]) -
 
 
 def _value_channels(sheet: Sheet, free: list[int]) -> list[Channel]:
-    """Take the columns in a unit of active power or energy or, if none says so, those of numbers."""
+    """Take the columns of active power or energy or, if none says so, those of numbers."""
     split = {position: name_and_unit(sheet.headers[position]) for position in free}
     stated = [Channel(n, active_unit(unit), label) for n, (label, unit) in split.items()]
     usable = ("pu", "%") if sheet.source.input == "readings" else ()
@@ -116,10 +134,32 @@ def _value_channels(sheet: Sheet, free: list[int]) -> list[Channel]:
         return active
     shared = _shared_unit(sheet)
     return [
-        Channel(position, shared, label)
+        Channel(position, "pu" if _holds_shares(sheet, position) else shared, label)
         for position, (label, unit) in split.items()
         if not unit and not _holds_words(sheet, position)
     ]
+
+
+def _holds_shares(sheet: Sheet, position: int) -> bool:
+    percentages = any(cell.endswith("%") for cell in sheet.first_cells(position))
+    return percentages or position in sheet.positions(SHARE_HEADERS)
+
+
+def _warn_of_columns_without_unit(sheet: Sheet, free: list[int], channels: list[Channel]) -> None:
+    read = {channel.position for channel in channels}
+    bare = [n for n in free if n not in read and not split_unit(sheet.headers[n])[1]]
+    if headers := listing(
+        quoted(sheet.headers[n])
+        for n in bare
+        if not name_and_unit(sheet.headers[n])[1] and any(map(_is_quantity, sheet.first_cells(n)))
+    ):
+        sheet.warn(
+            f"These columns state no unit, unlike the others, and were not read: {headers}. "
+            "If they are series, add the unit to their headers.",
+            f"Estas colunas não informam a unidade, ao contrário das outras, e não foram lidas: "
+            f"{headers}. Se são séries, acrescente a unidade aos cabeçalhos.",
+            sheet.header_line,
+        )
 
 
 def _holds_words(sheet: Sheet, position: int) -> bool:
@@ -176,19 +216,19 @@ def _shared_unit(sheet: Sheet) -> str | None:
 
 
 def _unit_column(sheet: Sheet) -> str | None:
-    for position in sheet.positions(["unit", "unidade", "unidade_de_medida"]):
+    for position in sheet.positions(UNIT_HEADERS):
         cells = distinct_cells(sheet, position)
         units = {active_unit(cell) or cell for cell in cells}
         if len(units) > 1 and any(map(active_unit, cells)):
             cause = f"its rows are in several units: {listing(sorted(units))}"
-            raise InputError(sheet.problem(cause, "Export each unit to a file of its own."))
-        return next(filter(None, map(active_unit, cells)), None)
+            hint = f'{quoted(sheet.headers[position])} = "{next(filter(active_unit, cells))}"'
+            raise InputError(sheet.problem(cause, f"Choose with the hint where = {{ {hint} }}."))
+        if unit := next(filter(parse_unit, units), None):
+            return unit
     return None
 
 
 def _title_unit(sheet: Sheet) -> str | None:
-    """Read `Unidade: kW` or `Demanda (kW)`, but not the rating in `Usina de 30 MW`."""
-    pattern = r"(?<![\d\w])(?<!\d )[kmg]wh?(?:med)?\b"
-    found = (re.findall(pattern, " ".join(row.cells), re.IGNORECASE) for row in sheet.titles)
-    units = {active_unit(word) for words in found for word in words}
+    found = (units_in(" ".join(row.cells)) for row in sheet.titles)
+    units = {active_unit(word) for words in found for word in words} - {None}
     return units.pop() if len(units) == 1 else None

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rateio.etl.series.layout import Channel, Layout
-from rateio.etl.tables.numbers import NumberForm, decimal_marks
+from rateio.etl.tables.numbers import PERCENT, NumberForm, decimal_marks
 from rateio.etl.tables.sheet import Sheet
-from rateio.etl.tables.typed import report_bad_numbers
+from rateio.etl.tables.typed import clean_text, report_bad_numbers
 from rateio.schema.database import literal
 
 _MISSING = ("#n/a", "#n/d")
@@ -34,9 +34,13 @@ def stack(sheet: Sheet, layout: Layout) -> Stack:
     others = [n for n in (channels[0].subtracted, layout.share) if n is not None]
     marks = decimal_marks(sheet, [*(channel.position for channel in channels), *others])
     missing = (*_MISSING, *sheet.source.hints.missing)
-    forms = {position: NumberForm(mark, missing) for position, mark in marks.items()}
+    units = {channel.position: channel.unit for channel in channels} | {layout.share: "pu"}
+    forms = {n: NumberForm(mark, missing, PERCENT.get(units.get(n))) for n, mark in marks.items()}
+    _fill_dates_down(sheet, layout)
     calendar = "".join(f"coalesce(c{n}, '') as \"{part}\", " for part, n in layout.calendar.items())
     label = "''" if layout.name is None else f"coalesce(c{layout.name}, '')"
+    if layout.site is not None:
+        label = f"concat_ws(' ', {clean_text(f'c{layout.site}')}, {clean_text(label)})"
     less = "".join(
         f" - coalesce({forms[n].value(f'c{n}')}, 0)" for n in others if n != layout.share
     )
@@ -56,6 +60,18 @@ def stack(sheet: Sheet, layout: Layout) -> Stack:
         )
     time_parts = [*layout.calendar, *(["hour"] if channels[0].hour else [])]
     return Stack(f"({' union all '.join(parts)})", time_parts, forms)
+
+
+def _fill_dates_down(sheet: Sheet, layout: Layout) -> None:
+    """A date may stand only beside its first hour, as in cells merged down."""
+    if not layout.calendar.keys() >= {"date", "hour"}:
+        return
+    date, hour = layout.calendar["date"], layout.calendar["hour"]
+    if len(sheet.first_cells(date)) * 2 < len(sheet.first_cells(hour)):
+        above = f"last_value(c{date} ignore nulls) over (order by line)"
+        filled = f"if(c{hour} is null, c{date}, {above})"
+        sheet.cells = f"(select * replace ({filled} as c{date}) from {sheet.cells})"
+        sheet.note("dates", "an empty one repeats the one above")
 
 
 def _cells(channels: dict[int, Channel]) -> str:

@@ -70,13 +70,14 @@ def _readings(sheet: Sheet, plan: Plan) -> str:
     step = "step"
     if any(len(steps) > 1 for steps in plan.steps):
         step = """case when later is null then step else
-            coalesce(list_filter(later, lambda packed: packed // 100 <= epoch_minute)[-1] % 100, step) end"""
+            coalesce(list_filter(later, lambda packed: packed // 100 <= epoch_minute)[-1] % 100,
+                step) end"""
     return f"""(
         select *, case when is_share then null when is_energy then scaled * (60 // minutes)
                 else scaled end as mw,
             case when is_share then scaled else share end as pu
-        from (select line, name as series, written, utc, epoch_minute, value, share, is_energy, is_share,
-                coalesce(length, {step}) as minutes, value * times / divisor as scaled
+        from (select line, name as series, written, utc, epoch_minute, value, share, is_energy,
+                is_share, coalesce(length, {step}) as minutes, value * times / divisor as scaled
             from {plan.timed} join {series} using (label, channel))
         where value is not null or share is not null or epoch_minute % minutes = 0)"""
 
@@ -98,8 +99,10 @@ def _warn_of_skipped_hours(sheet: Sheet, skipped: pd.DataFrame, zone: str) -> No
     filled = skipped[skipped["value"].fillna(0) != 0]
     if filled.empty:
         sheet.warn(
-            f"The clocks skipped {times}. The file's rows for then are empty or zero, and were left out.",
-            f"O horário de verão pulou {times}. As linhas desse horário estão vazias ou zeradas, e foram deixadas de fora.",
+            f"The clocks skipped {times}. The file's rows for then are empty or zero, "
+            "and were left out.",
+            f"O horário de verão pulou {times}. As linhas desse horário estão vazias ou "
+            "zeradas, e foram deixadas de fora.",
             line,
             "info",
         )
@@ -109,6 +112,7 @@ def _warn_of_skipped_hours(sheet: Sheet, skipped: pd.DataFrame, zone: str) -> No
         f"The clocks of {zone} skipped {times}, yet {names} has readings then, which were left "
         'out. If the file ignores daylight saving, add a hint such as timezone = "Etc/GMT+3".',
         f"O horário de verão de {zone} pulou {times}, mas {names} tem leituras nesse horário, que "
-        'foram deixadas de fora. Se o arquivo ignora o horário de verão, use timezone = "Etc/GMT+3".',
+        "foram deixadas de fora. Se o arquivo ignora o horário de verão, use "
+        'timezone = "Etc/GMT+3".',
         int(filled["line"].min()),
     )

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
-from rateio.etl.series.columns import END_HEADERS, PERIOD_HEADERS
+from rateio.etl.series.columns import END_WORDS, PERIOD_HEADERS
 from rateio.etl.series.hints import STEPS, SeriesHints
 from rateio.etl.series.layout import Layout
 from rateio.etl.tables.grid import NATIVE_NUMBER
@@ -17,7 +18,7 @@ from rateio.etl.tables.lookups import Seen, parsed, parsed_stamps
 from rateio.etl.tables.sheet import Sheet
 from rateio.etl.tables.stamps import Stamp, parse_clock, parse_stamp
 from rateio.etl.tables.typed import parse_integer, parse_month
-from rateio.etl.tables.words import BLANKS, quoted
+from rateio.etl.tables.words import BLANKS, plain, quoted
 from rateio.schema.errors import InputError, listing
 
 _DAY = timedelta(days=1)
@@ -53,6 +54,9 @@ def read_times(sheet: Sheet, hints: SeriesHints, layout: Layout, table: pd.DataF
     else:
         clock = clock.fillna(timedelta())
     if at_end is None:
+        if hints.stamps != "start" and _midnight_closes_each_day(days["day"], clock):
+            clock = clock.mask(clock == timedelta(), _DAY)
+            sheet.note("dates", "00:00 follows the last hour of its date, and counts as 24:00")
         clock, at_end = _clock_convention(sheet, hints, layout, clock)
     table["written"] = pd.to_datetime(days["day"]) + clock
     readable = table["written"].notna() & (table["length"] != 0)
@@ -133,7 +137,7 @@ def _hours(
     position = layout.calendar.get("hour")
     header = "of the hours" if position is None else sheet.headers[position]
     cells = _seen(table, table["hour"])
-    numbered = sum(parse_integer(cell) is not None for cell in cells) > len(cells) / 2
+    numbered = sum(_is_count(cell) for cell in cells) > len(cells) / 2
     remedy = "Write it as 18:00, or like the column's other times."
     if not numbered or "minute" in table:
         clocks = parsed(sheet, header, cells, _clock_or_hour, "a time of day", remedy)
@@ -155,13 +159,22 @@ def _hours(
     return pd.to_timedelta(minutes, unit="min"), False
 
 
+def _is_count(cell: str) -> bool:
+    """`0130` is a time, and no count of intervals."""
+    return (
+        parse_integer(cell) is not None and len(cell.strip(BLANKS).split(".")[0].split(",")[0]) < 4
+    )
+
+
 def _clock_or_hour(cell: str) -> timedelta | None:
-    """Read a clock time, a whole hour, or the fraction of a day that Excel keeps for a time."""
+    """Read `18:00`, `18`, `1800`, the start of `18:00 - 18:15`, or Excel's fraction of a day."""
     text = cell.strip(BLANKS + NATIVE_NUMBER)
     if re.fullmatch(r"0[.,]\d+", text, re.ASCII):
         return timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
     if found := re.fullmatch(r"(1899-12-3[01]|1900-01-01)(?: (.*))?", text):
         return parse_clock(found[2]) if found[2] else _DAY * (found[1] == "1900-01-01")
+    if found := re.fullmatch(r"(\d\d)(\d\d)|(.+?) ?(?:-|–|a|às) ?\d.*", text, re.ASCII):
+        text = found[3] or f"{found[1]}:{found[2]}"
     return parse_clock(f"{text}:00" if text.isdecimal() else text)
 
 
@@ -172,7 +185,9 @@ def _counts_from_one(
         return hints.stamps == "end"
     if (0 in numbers) != (last in numbers):
         return last in numbers
-    if 0 not in numbers and (layout.stamps == "end" or sheet.positions(PERIOD_HEADERS)):
+    if 0 not in numbers and (
+        layout.stamps == "end" or _headed_as_ends(sheet, layout) or sheet.positions(PERIOD_HEADERS)
+    ):
         return True
     cause = f"its intervals may be numbered from 0 to {last - 1} (start) or from 1 to {last} (end)"
     raise InputError(sheet.problem(cause, _ASK_FOR_STAMPS))
@@ -191,8 +206,22 @@ def _clock_convention(
     if closes_day and (seconds == 0).any():
         cause = f"its times include both {quoted('00:00')} and {quoted('24:00')}"
         raise InputError(sheet.problem(cause, _ASK_FOR_STAMPS))
-    ending = not set(sheet.positions(END_HEADERS)).isdisjoint(layout.calendar.values())
-    if closes_day or just_before or ending:
+    # CCEE's hours mark ends, but a copy that has 00:00 may have been rewritten to mark starts.
+    prescribed = layout.stamps == "end" and not (seconds == 0).any()
+    if closes_day or just_before or prescribed or _headed_as_ends(sheet, layout):
         return rounded, True
-    # CCEE numbers its hours from 1, but that says nothing of a file with clock times.
     return rounded, False if layout.stamps == "start" else None
+
+
+def _headed_as_ends(sheet: Sheet, layout: Layout) -> bool:
+    headers = (plain(sheet.headers[position]) for position in layout.calendar.values())
+    return any(END_WORDS.intersection(header.split("_")) for header in headers)
+
+
+def _midnight_closes_each_day(days: "pd.Series[Any]", clock: "pd.Series[pd.Timedelta]") -> bool:
+    """Tell a file whose dates each run 01:00, 02:00... 23:00, 00:00. The times are in its order."""
+    same_day = days == days.shift()
+    late, midnight = clock.shift() >= timedelta(hours=23), clock == timedelta()
+    closing = same_day & late & midnight
+    backwards = same_day & (clock < clock.shift())
+    return bool(closing.any() and closing.equals(midnight) and closing.equals(backwards))

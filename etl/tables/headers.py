@@ -7,10 +7,10 @@ from itertools import zip_longest
 
 from rateio.etl.tables.grid import NATIVE_NUMBER, Row
 from rateio.etl.tables.units import parse_unit, split_unit
-from rateio.etl.tables.words import squeezed
+from rateio.etl.tables.words import squeezed, unlabelled
 from rateio.schema.declare import Column
 
-_FIGURES = re.compile(rf"{NATIVE_NUMBER}?[-+]?[.,]?\d[-+\d.,:/ TZeE]*")
+_FIGURES = re.compile(rf"{NATIVE_NUMBER}?[-+]?[.,]?\d[-+\d.,:/ TZeE]*%?")
 _ACTIVE = ("p", "ativa", "demanda", "potencia", "potenciaativa", "energia", "energiaativa")
 
 
@@ -26,7 +26,7 @@ class Vocabulary:
         """Count the known headers in a row. `Medidor:` is a title's label, not a header."""
         words = {cell for cell in cells if 0 < len(cell) < 200 and not is_figure(cell)}
         return sum(
-            squeezed(word) in self._known or squeezed(split_unit(word)[0]) in self._known
+            not self._known.isdisjoint(map(squeezed, (word, split_unit(word)[0], unlabelled(word))))
             for word in words
             if not word.endswith(":")
         )
@@ -53,10 +53,13 @@ def header_row(head: Sequence[Row], known: Vocabulary) -> Row:
     return next(row for row in head if _filled(row) >= usual)
 
 
-def joined_header(head: list[Row], header: Row) -> tuple[list[str], list[Row], list[Row]]:
+def joined_header(
+    head: list[Row], header: Row, known: Vocabulary
+) -> tuple[list[str], list[Row], list[Row]]:
     """Return the headers, the rows above them and the rows below.
 
     A row of names over a row of units is one header: `TR1` over `MWh` gives `TR1 (MWh)`.
+    So are cells merged down beside a row of subheadings, whose heading then counts as a title.
     """
     at = head.index(header)
     if at + 1 < len(head) and _units_under(header, head[at + 1]):
@@ -64,6 +67,10 @@ def joined_header(head: list[Row], header: Row) -> tuple[list[str], list[Row], l
     units = [cell for cell in header.cells if _unit_in(cell)]
     if at and len(set(units)) < len(units) and _units_under(head[at - 1], header):
         return _joined(head[at - 1], header), head[: at - 1], head[at + 1 :]
+    for upper in (n for n in (at, at - 1) if 0 <= n < len(head) - 1):
+        if _subheadings(head[upper], head[upper + 1], known):
+            pairs = zip_longest(head[upper].cells, head[upper + 1].cells, fillvalue="")
+            return [under or over for over, under in pairs], head[: upper + 1], head[upper + 2 :]
     return [cell.removeprefix(NATIVE_NUMBER) for cell in header.cells], head[:at], head[at + 1 :]
 
 
@@ -78,6 +85,17 @@ def _units_under(names: Row, units: Row) -> bool:
         (open_corner or not names.cells[0])
         and any(map(_unit_in, units.cells))
         and not any(map(is_figure, units.cells))
+    )
+
+
+def _subheadings(upper: Row, lower: Row, known: Vocabulary) -> bool:
+    """The first column has its name above, and others have theirs below."""
+    return (
+        not lower.cells[0]
+        and known.count(upper.cells[:1]) > 0
+        and known.count(lower.cells) > 0
+        and _filled(upper) > 1
+        and not any(map(is_figure, lower.cells))
     )
 
 

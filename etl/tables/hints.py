@@ -37,6 +37,8 @@ class FileHints(Settings):
     sheet: str | None = None
     """The sheet of a workbook, or the file inside a zip. A pattern such as `"2024-*"` reads all
     that match."""
+    where: dict[str, str] = Field(default_factory=dict)
+    """Read only the rows that have this text under this header: `{ Grandeza = "kW" }`."""
     header_line: int | None = Field(default=None, ge=1, le=10_000)
     """The line or row that holds the headers."""
     encoding: Encoding | None = None

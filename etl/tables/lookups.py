@@ -70,7 +70,30 @@ def parsed_stamps(
         sheet.note("dates", words)
     kind = f"a date with the {words}" if ordered else "a date"
     remedy = "Write it as 2024-12-31 18:00, or like the column's other dates."
-    return parsed(sheet, header, cells, lambda cell: parse_stamp(cell, order), kind, remedy)
+    stamps = parsed(sheet, header, cells, lambda cell: parse_stamp(cell, order), kind, remedy)
+    if swapped := _swapped_by_excel(stamps):
+        cause = (
+            f"{quoted(swapped)} in column {quoted(header)} seems to have its day and month "
+            "swapped, since the days up to 12 are dates and the later ones are text"
+        )
+        remedy = (
+            "Excel does that under another country's settings. Use the file as it was exported."
+        )
+        raise InputError(sheet.problem(cause, remedy, cells[swapped].line))
+    return stamps
+
+
+def _swapped_by_excel(stamps: Mapping[str, Stamp]) -> str | None:
+    """Return a date of the kind that Excel makes of `04/03` while it leaves `13/03` as text."""
+    texts = {stamp.day for cell, stamp in stamps.items() if "/" in cell}
+    dates = {stamp.day: cell for cell, stamp in stamps.items() if "/" not in cell}
+    if not texts or not dates or min(d.day for d in texts) <= 12 or max(d.day for d in dates) > 12:
+        return None
+    swapped = {day.replace(month=day.day, day=day.month) for day in dates}
+    spans = [max(days | texts) - min(days | texts) for days in (swapped, set(dates))]
+    return (
+        next(c for day, c in dates.items() if day.day != day.month) if spans[0] < spans[1] else None
+    )
 
 
 def lookup_table(sheet: Sheet, query: str, /, **frames: pd.DataFrame) -> str:

@@ -4,13 +4,14 @@ import difflib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import sqlalchemy as sa
 
 from rateio.etl.tables.hints import TableHints
 from rateio.etl.tables.sheet import Sheet
-from rateio.etl.tables.units import parse_unit, split_unit
-from rateio.etl.tables.words import quoted, squeezed
+from rateio.etl.tables.units import parse_unit, split_unit, units_in
+from rateio.etl.tables.words import CODE_WORDS, NAME_WORDS, quoted, squeezed, unlabelled
 from rateio.schema.declare import Column
 from rateio.schema.errors import InputError, Problem, listing, nearest
 
@@ -86,7 +87,8 @@ def _find_columns(
 ) -> dict[str, int]:
     """Place columns by the hint, then by name, then by alias, then by either in another unit."""
     positions = hinted_positions(sheet, columns)
-    for search in (_by_name, _by_alias, _in_a_convertible_unit, _in_any_unit):
+    labelled = (partial(_by_labelled_name, labels) for labels in (CODE_WORDS, NAME_WORDS))
+    for search in (_by_name, _by_alias, _in_a_convertible_unit, _in_any_unit, *labelled):
         for column in columns:
             if column.name not in positions:
                 found = [n for n in search(sheet, column) if n not in positions.values()]
@@ -108,6 +110,12 @@ def _by_name(sheet: Sheet, column: Column) -> list[int]:
 
 def _by_alias(sheet: Sheet, column: Column) -> list[int]:
     return sheet.positions(column.aliases)
+
+
+def _by_labelled_name(labels: tuple[str, ...], sheet: Sheet, column: Column) -> list[int]:
+    names = set(map(squeezed, (column.name, *column.aliases)))
+    found = [n for n, h in enumerate(sheet.headers) if squeezed(unlabelled(h, labels)) in names]
+    return found if isinstance(column.type, sa.Text) else []
 
 
 def _in_a_convertible_unit(sheet: Sheet, column: Column) -> list[int]:
@@ -151,8 +159,10 @@ def _factor(
     header = sheet.headers[position]
     stated = hint or split_unit(header)[1]
     own = not hint and squeezed(header) == squeezed(column.name)
-    if own or not stated or not isinstance(column.type, sa.Double):
+    if own or not isinstance(column.type, sa.Double):
         return Fraction(1)
+    if not stated:
+        return _factor_from_titles(sheet, column, position)
     if squeezed(stated) == squeezed(column.unit) or not (column.unit or hint):
         return Fraction(1)
     factor = _conversion(stated, column)
@@ -169,6 +179,30 @@ def _factor(
     elif factor != 1:
         sheet.note("units", f"{header} times {float(factor):g} gives {column.unit}")
     return factor or Fraction(1)
+
+
+def _factor_from_titles(sheet: Sheet, column: Column, position: int) -> Fraction:
+    """Follow a unit in the heading over a column or, failing that, in the titles."""
+    titles = [cell for row in sheet.titles for cell in row.cells]
+    over = [cell for row in sheet.titles[-1:] for cell in row.cells[: position + 1] if cell][-1:]
+    for cells in ([sheet.headers[position]], over, titles):
+        units = (unit for cell in cells for unit in units_in(cell))
+        if factors := {factor: unit for unit in units if (factor := _conversion(unit, column))}:
+            break
+    header = quoted(sheet.headers[position])
+    if len(factors) > 1:
+        cause = f"column {header} may be in any of the titles' units: {listing(factors.values())}"
+        remedy = f'Choose with the hint units = {{ {column.name} = "..." }}.'
+        raise InputError(sheet.problem(cause, remedy))
+    factor, unit = next(iter(factors.items()), (Fraction(1), ""))
+    if factor != 1:
+        hint = f'units = {{ {column.name} = "{unit}" }}'
+        sheet.warn(
+            f"Column {header} was read in {unit}, as its heading says. Confirm it with {hint}.",
+            f"A coluna {header} foi lida em {unit}, como diz seu título. Confirme com {hint}.",
+            sheet.header_line,
+        )
+    return factor
 
 
 def _note_other_headers(sheet: Sheet, columns: Sequence[Column], found: Mapping[str, int]) -> None:

@@ -11,6 +11,8 @@ from rateio.etl.tables.words import BLANKS, quoted
 from rateio.schema.database import literal
 from rateio.schema.errors import InputError
 
+# What 1% is worth in each unit that may be written that way.
+PERCENT: dict[str | None, float] = {"%": 1.0, "fraction": 0.01, "pu": 0.01}
 _MISSING = ("", "-", "--", "–", "—", "na", "n/a", "n/d", "nd", "nan", "null", "none", "\\n")
 _SPACES = r" \x{a0}\x{2009}\x{202f}'’"
 _SAMPLE_CELLS = 20_000
@@ -35,10 +37,12 @@ class NumberForm:
         return f"""case when {cell} is null then null
             when isfinite({self.bare(cell)}) then {self.bare(cell)}
             when starts_with({cell}, {literal(NATIVE_NUMBER)})
-            then coalesce(try_cast({cell}[2:] as double), 'nan')
+            then coalesce(try_cast(rtrim({cell}[2:], '%') as double), 'nan')
+                / case when ends_with({cell}, '%') then {1 / (self.percent or 0.01)} else 1 end
             when regexp_full_match({cell}, {literal(_pattern(self.decimal))})
             then coalesce(try_cast(replace({digits}, ',', '.') as double), 'nan')
                 / case when contains({cell}, '%') then {percent}::double else 1 end
+            when replace(trim({cell}, {literal(BLANKS)}), ' ', '') = 'R$-' then 0
             when list_contains([{missing}], lower(trim({cell}, {literal(BLANKS)}))) then null
             else 'nan'::double end"""
 

@@ -12,6 +12,7 @@ import duckdb
 from rateio.etl.source import Source
 from rateio.etl.tables import limits
 from rateio.etl.tables.archives import File, kind_of, unpacked
+from rateio.etl.tables.choosing import keep_chosen_rows
 from rateio.etl.tables.delimited import delimited_grid
 from rateio.etl.tables.grid import Grid, Row
 from rateio.etl.tables.headers import Vocabulary, header_row, joined_header
@@ -127,7 +128,7 @@ def _header(grid: Grid, known: Vocabulary, line: int | None) -> Row:
 @contextmanager
 def _opened(source: Source[FileHints], grid: Grid, known: Vocabulary) -> Iterator[Sheet]:
     header = _header(grid, known, source.hints.header_line)
-    headers, titles, first_rows = joined_header(grid.head, header)
+    headers, titles, first_rows = joined_header(grid.head, header, known)
     header = grid.head[-len(first_rows) - 1]
     width = len(headers)
     limits.enforce("columns", width, limits.COLUMNS, grid.name, header.line)
@@ -149,6 +150,7 @@ def _opened(source: Source[FileHints], grid: Grid, known: Vocabulary) -> Iterato
         sheet.note("header", f"line {header.line}")
     try:
         grid.stage(table, header, width)
+        keep_chosen_rows(sheet)
         yield sheet
     finally:
         for name in (table, *sheet.lookups):

@@ -21,7 +21,8 @@ MONTHS = {
     for spelling in (name, name[:3])
 } | {"sept": 9}
 _CLOCK = re.compile(
-    r"(\d{1,2})(?:[:h](\d\d)(?:min)?(?::(\d\d(?:[.,]\d{1,9})?))?h?|h|(?= ?[ap]))(?: ?([ap])\.?m\.?)?",
+    r"(\d{1,2})(?:[:h](\d\d)(?:min)?(?::(\d\d(?:[.,]\d{1,9})?))?h?|h|(?= ?[ap]))"
+    r"(?: ?([ap])\.?m\.?)?",
     re.ASCII,
 )
 _STAMP = re.compile(
@@ -30,7 +31,10 @@ _STAMP = re.compile(
     r" ?(?P<offset>z|(?:utc|gmt)?(?:[-+]\d\d?(?::?\d\d)?)?))?",
     re.ASCII,
 )
+_WEEKDAY = re.compile(r"^(dom|seg|ter|qua|qui|sex|s[aá]b|sun|mon|tue|wed|thu|fri|sat)[a-zç-]*\W+")
+_DOTTED_CLOCK = re.compile(r"(?<=\d) (\d\d)\.(\d\d)\.(\d\d)", re.ASCII)
 _COMPACT = re.compile(r"(\d{8})[t _]?(\d\d)(\d\d)(\d\d)?(z?)", re.ASCII)
+_NUMERIC_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+", re.ASCII)
 _EXCEL_SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?", re.ASCII)
 _EXCEL_EPOCH, _UNIX_EPOCH = datetime(1899, 12, 30), datetime(1970, 1, 1)
 _YEARS = range(1900, 2200)
@@ -45,7 +49,8 @@ class Stamp(NamedTuple):
 
 
 def parse_stamp(cell: str, order: DateOrder) -> Stamp | None:
-    text = " ".join(cell.strip(BLANKS + NATIVE_NUMBER).lower().split())
+    text = _WEEKDAY.sub("", " ".join(cell.strip(BLANKS + NATIVE_NUMBER).lower().split()))
+    text = _DOTTED_CLOCK.sub(r" \1:\2:\3", text)
     if len(text) > 60:
         return None
     if _EXCEL_SERIAL.fullmatch(text):
@@ -84,7 +89,7 @@ def parse_clock(cell: str) -> timedelta | None:
 
 def date_order(cells: Collection[str]) -> DateOrder | None:
     """Return the order under which more cells are dates, or None if both fit and they differ."""
-    dates = {cell.strip(BLANKS).partition(" ")[0].partition("T")[0] for cell in cells}
+    dates = {found[0] for cell in cells if (found := _NUMERIC_DATE.search(cell))}
     pairs = [(parse_stamp(date, "day_first"), parse_stamp(date, "month_first")) for date in dates]
     day_first = sum(one is not None and other is None for one, other in pairs)
     month_first = sum(one is None and other is not None for one, other in pairs)

@@ -12,7 +12,7 @@ from rateio.etl.tables import limits
 from rateio.etl.tables.grid import NATIVE_NUMBER
 from rateio.etl.tables.lookups import distinct_cells, lookup_table, parsed, parsed_stamps
 from rateio.etl.tables.matching import Match, match_columns
-from rateio.etl.tables.numbers import NumberForm, decimal_marks, not_a_number, unpivoted
+from rateio.etl.tables.numbers import PERCENT, NumberForm, decimal_marks, not_a_number, unpivoted
 from rateio.etl.tables.remarks import drop_remarks
 from rateio.etl.tables.sheet import Sheet
 from rateio.etl.tables.stamps import MONTHS, Stamp, parse_clock
@@ -25,7 +25,6 @@ _BOOLEANS = {
     "true": ("yes", "y", "t", "1", "1.0", "sim", "s", "verdadeiro", "v", "x"),
     "false": ("no", "n", "f", "0", "0.0", "não", "falso"),
 }
-_PERCENT = {"%": 1.0, "fraction": 0.01, "pu": 0.01}
 
 
 def typed_frame(sheet: Sheet, columns: Sequence[Column]) -> pd.DataFrame:
@@ -83,7 +82,7 @@ def _numbers(sheet: Sheet, matches: Sequence[Match]) -> tuple[dict[str, str], st
     marks = decimal_marks(sheet, [match.position for match in matches])
     forms: dict[NumberForm, list[Match]] = {}
     for match in matches:
-        percent = _PERCENT.get(match.column.unit)
+        percent = PERCENT.get(match.column.unit)
         percent = percent and percent / float(match.factor)
         form = NumberForm(marks[match.position], sheet.source.hints.missing, percent)
         forms.setdefault(form, []).append(match)

@@ -40,7 +40,13 @@ _WORDS: dict[str, tuple[str, Fraction]] = {
     )
     for word in words.split()
 }
+_NO_PART_OF_A_UNIT = r"^(em|in)_|(?<=w)(_med|_medios?|_avg|h_per_h)$|_de(?=_(brl|reais))"
 _PER = ("per", "por")
+_IN_PROSE = re.compile(
+    r"(?<![\w/])(?<!\d )(?:[kmg](?:wh?(?:med)?|varh?)|p\.?u|R\$ ?(?:mil|milh[õo]es|mi)"
+    r"|(?:mil|milhares|milh[õo]es) (?:de )?(?:R\$|reais))(?![\w/])",
+    re.IGNORECASE,
+)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 
 
@@ -66,9 +72,7 @@ class Unit:
 
 def parse_unit(text: str) -> Unit | None:
     """Read `kW`, `R$ mil`, `R$/MWh` or `per_kw_month`."""
-    spelt = re.sub(
-        r"^(em|in)_|(?<=w)_(med|medio|medios|avg)$", "", plain(text.replace("/", " per "))
-    )
+    spelt = re.sub(_NO_PART_OF_A_UNIT, "", plain(text.replace("/", " per ")))
     kinds, size, months, dividing = set(), Fraction(1), None, False
     for word in spelt.replace("p_u", "pu").replace("w_h", "wh").split("_"):
         if word in _PER:
@@ -85,6 +89,11 @@ def parse_unit(text: str) -> Unit | None:
         size = size / amount if dividing else size * amount
         kinds.add(f"/{kind}" if dividing else kind)
     return Unit(frozenset(kinds - {"scale"}), size, months) if kinds or months else None
+
+
+def units_in(title: str) -> list[str]:
+    """Find the unit in `Valores em kW` or `Custos (R$ mil)`, but not in `Usina de 30 MW`."""
+    return _IN_PROSE.findall(title)
 
 
 def split_unit(header: str) -> tuple[str, str]:

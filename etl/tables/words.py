@@ -6,7 +6,9 @@ from functools import lru_cache
 
 # What surrounds a cell unseen: spaces of every width, and a stray byte-order mark.
 BLANKS = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff"
-_SIGNS = (("r$", " brl "), ("%", " pct "), ("ω", " ohm "), ("°", " deg "))
+CODE_WORDS = ("id", "uid", "cod", "codigo", "code", "no", "nr", "num", "numero", "number")
+NAME_WORDS = ("nome", "nom", "name")
+_SIGNS = (("n°", " no "), ("r$", " brl "), ("%", " pct "), ("ω", " ohm "), ("°", " deg "))
 
 
 @lru_cache(maxsize=2**16)
@@ -24,6 +26,12 @@ def squeezed(text: str) -> str:
     words = plain(text).split("_")
     inner = [word for word in words[1:-1] if word not in ("de", "da", "do", "of")]
     return "".join([words[0], *inner, words[-1]] if len(words) > 1 else words)
+
+
+def unlabelled(header: str, labels: tuple[str, ...] = (*CODE_WORDS, *NAME_WORDS)) -> str:
+    """Turn `Nº da Barra` into `barra`, and `Bus ID` into `bus`."""
+    label = f"({'|'.join(labels)})"
+    return re.sub(rf"^{label}_(d[aeo]_)?|_{label}$", "", plain(header), count=1)
 
 
 def quoted(cell: str, most: int = 60) -> str:

@@ -14,6 +14,7 @@ from rateio.etl.tables.archives import File
 from rateio.etl.tables.grid import NATIVE_NUMBER, Grid, Row, stage_rows
 from rateio.etl.tables.hints import FileHints
 from rateio.etl.tables.words import BLANKS
+from rateio.etl.tables.xlsx_cells import Appearances, appearances
 from rateio.schema.database import Database
 from rateio.schema.errors import InputError, Problem
 
@@ -22,6 +23,7 @@ def workbook_grids(source: Source[FileHints], file: File) -> list[Grid]:
     """Return a grid for each sheet. A hidden one counts only if the `sheet` hint is given."""
     depth = limits.HEADER_SEARCH_ROWS + (source.hints.header_line or 0)
     with _refusing_damage(file), file.path.open("rb") as content:
+        shown = appearances(file)
         workbook = CalamineWorkbook.from_filelike(content)
         sheets = [
             workbook.get_sheet_by_name(about.name)
@@ -33,20 +35,29 @@ def workbook_grids(source: Source[FileHints], file: File) -> list[Grid]:
             Grid(
                 file.name if len(sheets) == 1 else f"{file.name}, sheet {sheet.name}",
                 sheet.name,
-                list(islice(_rows(sheet), depth)),
+                list(islice(_rows(sheet, shown.get(sheet.name, {})), depth)),
                 {"sheet": sheet.name},
-                partial(_stage, source.db, sheet),
+                partial(_stage, source.db, sheet, shown.get(sheet.name, {})),
             )
             for sheet in sheets
         ]
 
 
-def _stage(db: Database, sheet: CalamineSheet, table: str, header: Row, width: int) -> None:
-    stage_rows(db, table, _rows(sheet), header, width)
+def _stage(
+    db: Database, sheet: CalamineSheet, shown: Appearances, table: str, header: Row, width: int
+) -> None:
+    stage_rows(db, table, _rows(sheet, shown), header, width)
 
 
-def _rows(sheet: CalamineSheet) -> Iterator[Row]:
-    for line, values in enumerate(sheet.iter_rows() if sheet.start else (), 1):
+def _rows(sheet: CalamineSheet, shown: Appearances) -> Iterator[Row]:
+    if not sheet.start:
+        return
+    first_column = sheet.start[1]
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        values: list[object] = list(row)
+        for column, appearance in shown.get(line, {}).items():
+            if 0 <= (at := column - first_column) < len(values):
+                values[at] = appearance.shown(values[at])
         if any(cells := [_as_text(value) for value in values]):
             yield Row(line, cells)
 
@@ -54,8 +65,8 @@ def _rows(sheet: CalamineSheet) -> Iterator[Row]:
 def _as_text(value: object) -> str:
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else f"{NATIVE_NUMBER}{value!r}"
-    if isinstance(value, datetime):
-        return value.isoformat(" ")
+    if isinstance(value, datetime):  # a series filled by dragging drifts by milliseconds
+        return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

@@ -1,0 +1,81 @@
+from dataclasses import dataclass
+from itertools import count
+
+import duckdb
+import pytest
+
+from rateio.etl.inputs import reader_of
+from rateio.etl.source import Source
+from rateio.schema.database import Database, identifier
+from rateio.schema.ddl import create_tables
+from rateio.schema.errors import InputError
+from rateio.schema.findings import Progress
+
+_SOURCE_IDS = count(1)
+
+
+@dataclass
+class Loaded:
+    source: Source
+
+    @property
+    def details(self):
+        return self.source.details
+
+    @property
+    def warnings(self):
+        return "\n".join(finding.message for finding in self.source.findings)
+
+    def rows(self, columns, rest="order by line"):
+        """Query the stored rows, in which `local` is a time on São Paulo's clock."""
+        return self.source.db.rows(
+            f"""select {columns.replace("local", _LOCAL)} from input.{identifier(self.source.input)}
+                where source_id = {self.source.source_id} {rest}"""
+        )
+
+    def column(self, name, rest="order by line"):
+        return [value for (value,) in self.rows(name, rest)]
+
+
+_LOCAL = "strftime(timezone('America/Sao_Paulo', timezone('UTC', time)), '%Y-%m-%d %H:%M')"
+
+
+@pytest.fixture(scope="session")
+def input_tables():
+    with duckdb.connect(config={"TimeZone": "UTC"}) as connection:
+        create_tables(Database(connection))
+        yield Database(connection)
+
+
+@pytest.fixture
+def read(input_tables, write, tmp_path):
+    """Give an input's reader a file, or the content of one, without the rest of a run."""
+
+    def read(key, content, file="table.csv", /, **hints):
+        path = write(file, content) if isinstance(content, str | bytes) else content
+        reader = reader_of(key)
+        settings, zone = reader.hints(**hints), "America/Sao_Paulo"
+        source = Source(
+            input_tables, next(_SOURCE_IDS), key, path, settings, zone, tmp_path, Progress()
+        )
+        try:
+            reader.read(source)
+        except InputError as error:
+            source.problems.extend(error.problems)
+        if source.problems:
+            raise InputError(*source.problems)
+        return Loaded(source)
+
+    return read
+
+
+@pytest.fixture
+def refusal(read):
+    """Return the message with which `read` refuses a file."""
+
+    def refusal(*arguments, **hints):
+        with pytest.raises(InputError) as refused:
+            read(*arguments, **hints)
+        return str(refused.value)
+
+    return refusal
