@@ -6,8 +6,8 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from rateio.reports.document import Block, KeyFigures, Paragraph, Section, Subject
-from rateio.reports.findings import decisive_findings, findings_blocks
-from rateio.reports.front import cover, first_page, signatories
+from rateio.reports.findings import findings_blocks
+from rateio.reports.front import closing, cover, first_page, signatories
 from rateio.reports.language import Voice
 from rateio.reports.layout import Layout, Printed, with_content
 from rateio.reports.provenance import provenance_blocks
@@ -42,15 +42,18 @@ def assemble(db: Database, run_id: int, say: Voice, progress: Progress) -> Print
     }
     show(db, scope_of_run(db, run_id))
     chapters = [layout.chapter(job, s.title, _opened(s)) for job, s in sections.items()]
-    warnings = say("Warnings", "Avisos")
-    chapters.append(layout.chapter("findings", warnings, findings_blocks(db, run_id, say)))
+    titles = {job: section.title for job, section in sections.items()}
+    findings = findings_blocks(db, run_id, titles, say)
+    chapters.append(layout.chapter("findings", say("Warnings", "Avisos"), findings))
+    provenance = provenance_blocks(db, run, titles, say)
     annexes = {job: (section.title, section.annex) for job, section in sections.items()} | {
         "quality": (say("Data quality", "Qualidade dos dados"), quality_blocks(db, run_id, say)),
-        "provenance": (say("Provenance", "Rastreabilidade"), provenance_blocks(db, run, say)),
+        "provenance": (say("Provenance", "Rastreabilidade"), provenance),
     }
     return cover(run, say) | {
-        "first_page": first_page(run, sections, decisive_findings(db, run_id, say), say),
+        "first_page": first_page(db, run, sections, say),
         "chapters": chapters,
+        "closing": closing(run, say),
         "signatories": signatories(run, say),
         "annexes": [
             layout.annex(key, title, blocks)

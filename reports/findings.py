@@ -1,5 +1,7 @@
 """The run's warnings: all of them in a chapter, and the decisive ones on the first page."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from rateio.reports import columns
@@ -13,20 +15,26 @@ def decisive_findings(db: Database, run_id: int, say: Voice) -> list[str]:
     found = _findings(db, run_id, say)
     decisive = found[found["decisive"]].sort_values("turn", kind="stable")
     return [
-        f"{place}: {message}" if place else message
-        for place, message in zip(decisive["place"], decisive["message"], strict=True)
+        f"{message} ({place})" if place else message
+        for place, message in zip(decisive["place"], decisive["text"], strict=True)
     ]
 
 
-def findings_blocks(db: Database, run_id: int, say: Voice) -> list[Block]:
+def findings_blocks(
+    db: Database, run_id: int, titles: Mapping[str, str], say: Voice
+) -> list[Block]:
+    """`titles` names each job's chapter, for the findings that have no place in a file."""
     found = _findings(db, run_id, say)
     if found.empty:
         return [Paragraph(say("The run raised no warning.", "A execução não gerou nenhum aviso."))]
     shown = [
         columns.text("origin", say("Origin", "Origem")),
-        columns.text("message", say("Finding", "Ocorrência")),
+        columns.text("text", say("Finding", "Ocorrência")),
     ]
-    found["origin"] = found["place"].where(found["place"] != "", say("Calculation", "Cálculo"))
+    found["origin"] = [
+        place or titles.get(job, say("Input data", "Dados de entrada"))
+        for place, job in zip(found["place"], found["job"], strict=True)
+    ]
     decisive, warning = found["decisive"], found["severity"] == "warning"
     groups = {
         say(
@@ -48,11 +56,22 @@ def findings_blocks(db: Database, run_id: int, say: Voice) -> list[Block]:
 
 
 def _findings(db: Database, run_id: int, say: Voice) -> pd.DataFrame:
-    return db.frame(
-        f"""select severity, decisive, {say("message", "message_pt")} as message,
-                coalesce(source || coalesce($line || line, ''), '') as place,
-                row_number() over (partition by decisive, job, source order by rowid) as turn
-            from meta.findings where run_id = $run order by rowid""",
+    """What is said of several lines of a file is said once."""
+    rows = db.records(
+        f"""select job, source, severity, decisive, {say("message", "message_pt")} as text,
+                list(distinct line order by line) filter (line is not null) as lines,
+                row_number() over (partition by decisive, job, source order by min(rowid)) as turn
+            from meta.findings where run_id = $run
+            group by job, source, severity, decisive, text order by min(rowid)""",
         run=run_id,
-        line=say(", line ", ", linha "),
     )
+    found = pd.DataFrame(rows, columns=["job", "severity", "decisive", "text", "turn"])
+    places = [_place(row["source"], row["lines"], say) for row in rows]
+    return found.astype({"decisive": bool}).assign(place=places)
+
+
+def _place(source: str | None, lines: list[int] | None, say: Voice) -> str:
+    if not (source and lines):
+        return source or ""
+    word = say("line", "linha") if len(lines) == 1 else say("lines", "linhas")
+    return f"{source}, {word} {say.listing(lines)}"

@@ -3,9 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from rateio.reports.document import KeyFigure, Section
+from rateio.reports.findings import decisive_findings
 from rateio.reports.language import Voice
 from rateio.reports.layout import Printed
+from rateio.reports.provenance import audits, input_files
 from rateio.reports.stored_run import StoredRun
+from rateio.schema.database import Database
 
 _MOST_KEY_FIGURES = 6
 _MOST_WARNINGS = 4
@@ -35,10 +38,12 @@ def cover(run: StoredRun, say: Voice) -> Printed:
 
 
 def first_page(
-    run: StoredRun, sections: Mapping[str, Section], warnings: Sequence[str], say: Voice
+    db: Database, run: StoredRun, sections: Mapping[str, Section], say: Voice
 ) -> Printed:
+    warnings = decisive_findings(db, run.run_id, say)
     more = len(warnings) - _MOST_WARNINGS
     return {
+        "opening": _opening(db, run, say) if sections else "",
         "key_figures": _key_figures(list(sections.values())),
         "decisions": [
             {"anchor": job, "title": section.title, "text": " ".join(section.summary)}
@@ -52,10 +57,32 @@ def first_page(
     }
 
 
+def closing(run: StoredRun, say: Voice) -> str:
+    """Tie the signatures to one run, since they may stand on a page of their own."""
+    cycle, day = run.cycle.name, say.date(run.started_at)
+    return say(
+        f"This note and its annexes report run {run.run_id} of cycle {cycle}, calculated on {day}.",
+        f"Esta nota e seus anexos referem-se à execução {run.run_id} do ciclo {cycle}, calculada "
+        f"em {day}.",
+    )
+
+
 def signatories(run: StoredRun, say: Voice) -> list[Printed]:
     roles = (say("Prepared by", "Elaboração"), say("Approved by", "Aprovação"))
     named = [person.model_dump() for person in run.report.signatories]
     return named or [{"name": "", "role": role} for role in roles]
+
+
+def _opening(db: Database, run: StoredRun, say: Voice) -> str:
+    files = say.count(len(input_files(db, run.run_id)), "file|files", "arquivo|arquivos")
+    passed = int(audits(db, run.run_id, say)["holds"].sum())
+    checks = say.count(passed, "audit|audits", "verificação|verificações")
+    return say(
+        f"This note gives the results of cycle {run.cycle.name}. They were calculated from {files} "
+        f"and passed {checks}, all listed in the annex on provenance.",
+        f"Esta nota apresenta os resultados do ciclo {run.cycle.name}. Eles foram calculados a "
+        f"partir de {files} e passaram por {checks}, como detalha o anexo de rastreabilidade.",
+    )
 
 
 def _key_figures(sections: Sequence[Section]) -> list[KeyFigure]:

@@ -1,7 +1,7 @@
 """The annex with all that an auditor needs to repeat the run."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -13,7 +13,9 @@ from rateio.reports.stored_run import StoredRun
 from rateio.schema.database import Database
 
 
-def provenance_blocks(db: Database, run: StoredRun, say: Voice) -> list[Block]:
+def provenance_blocks(
+    db: Database, run: StoredRun, titles: Mapping[str, str], say: Voice
+) -> list[Block]:
     return [
         Paragraph(
             say(
@@ -24,16 +26,16 @@ def provenance_blocks(db: Database, run: StoredRun, say: Voice) -> list[Block]:
             )
         ),
         Heading(say("Run and files", "Execução e arquivos")),
-        _run(db, run, say),
+        _run(db, run, titles, say),
         _files(db, run.run_id, say),
         Heading(say("Audits", "Verificações")),
-        _audits(db, run.run_id, say),
+        _audits(db, run.run_id, titles, say),
         Heading(say("Settings", "Parâmetros")),
         _settings(db, run, say),
     ]
 
 
-def _run(db: Database, run: StoredRun, say: Voice) -> Table:
+def _run(db: Database, run: StoredRun, titles: Mapping[str, str], say: Voice) -> Table:
     reused = db.rows(
         """select job, result_run_id from meta.run_jobs
            where run_id = $run and result_run_id != run_id order by job""",
@@ -48,7 +50,7 @@ def _run(db: Database, run: StoredRun, say: Voice) -> Table:
         say("Previous cycle", "Ciclo anterior"): run.previous_cycle
         and f"{run.previous_cycle} ({word} {run.previous_run_id})",
         say("Results reused", "Resultados reaproveitados"): [
-            f"{job} ({word} {origin})" for job, origin in reused
+            f"{titles.get(job, job)} ({word} {origin})" for job, origin in reused
         ]
         or None,
         say("Seed of the random draws", "Semente dos sorteios"): str(run.cycle.seed),
@@ -57,9 +59,9 @@ def _run(db: Database, run: StoredRun, say: Voice) -> Table:
     return settings_table(say, facts, say("The run", "Identificação da execução"))
 
 
-def _files(db: Database, run_id: int, say: Voice) -> Table:
+def input_files(db: Database, run_id: int) -> pd.DataFrame:
     """List the files behind every result, those of the runs whose results were reused included."""
-    rows = db.frame(
+    return db.frame(
         """select file, size_bytes, sha256
            from meta.run_sources join meta.source_files using (source_id)
            where run_id = $run
@@ -67,9 +69,12 @@ def _files(db: Database, run_id: int, say: Voice) -> Table:
            group by all order by max(run_id) desc, min(position), file""",
         run=run_id,
     )
+
+
+def _files(db: Database, run_id: int, say: Voice) -> Table:
     return Table(
         say("Input files", "Arquivos de entrada"),
-        rows,
+        input_files(db, run_id),
         [
             columns.text("file", say("File", "Arquivo")),
             columns.number("size_bytes", say("Size", "Tamanho"), "bytes"),
@@ -78,22 +83,25 @@ def _files(db: Database, run_id: int, say: Voice) -> Table:
     )
 
 
-def _audits(db: Database, run_id: int, say: Voice) -> Table:
-    rows = db.frame(
+def audits(db: Database, run_id: int, say: Voice) -> pd.DataFrame:
+    return db.frame(
         f"""select audits.job, {say("audit", "audit_pt")} as claim, bad_rows = 0 as holds
             from meta.run_jobs jobs
             join meta.audits on audits.run_id = jobs.result_run_id and audits.job = jobs.job
             where jobs.run_id = $run order by jobs.rowid, audits.rowid""",
         run=run_id,
     )
+
+
+def _audits(db: Database, run_id: int, titles: Mapping[str, str], say: Voice) -> Table:
     return Table(
         say(
             "Audits made before the results were saved",
             "Verificações feitas antes de gravar os resultados",
         ),
-        rows,
+        audits(db, run_id, say).replace({"job": dict(titles)}),
         [
-            columns.code("job", say("Job", "Cálculo")),
+            columns.text("job", say("Job", "Cálculo")),
             columns.text("claim", say("Condition", "Condição")),
             columns.text("holds", say("Holds", "Atendida")),
         ],

@@ -34,7 +34,7 @@ def _loaded(db: Database, run_id: int, say: Voice) -> Table:
     rows = db.frame(
         """select filled.file, input_table, row_count
            from meta.run_sources join meta.source_tables filled using (source_id)
-           where run_id = $run and filled.file is not null
+           where run_id = $run and filled.file is not null and row_count > 0
            order by position, filled.file, input_table""",
         run=run_id,
     )

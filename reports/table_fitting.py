@@ -1,34 +1,46 @@
 """Fits a table to the PDF's page. Typst could measure each cell, but slowly for thousands."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from heapq import nlargest
+from itertools import pairwise
+from statistics import fmean
 
 from rateio.reports.layout import Printed
 
 MOST_ROWS = 12_000
 _PAGE_POINTS, _HALF_PAGE_POINTS = 470.0, 228.0
 _PADDING_EMS = 0.9
+_INDENT_EMS = 1.2  # of text after a number, which would otherwise touch it
+_LONGEST_CODE_EMS = 17.0  # when deciding on two columns: one long setting can wrap
 _LONGEST_UNBROKEN_EMS = 9.0
 _LEAST_ROWS_FOR_TWO_COLUMNS = 100
 
 
 @dataclass(frozen=True)
 class Fit:
-    """The rows to print, type size and column widths in points, and columns to a page."""
+    """The rows to print, type size, widths and indents in points, and columns to a page."""
 
     rows: list[list[str]]
     size: float
     widths: list[float]
+    indents: list[float]
     wrapping: list[bool]
     page_columns: int
 
 
 def fitted(table: Printed) -> Fit:
     rows = table["rows"][:MOST_ROWS]
-    cells = zip(*rows, *filter(None, [table["total"]]), *table["closing"], strict=True)
-    least, natural = zip(*map(_ems_needed, table["columns"], cells), strict=True)
-    if len(rows) >= _LEAST_ROWS_FOR_TWO_COLUMNS and sum(natural) * 6.5 <= _HALF_PAGE_POINTS:
-        room, size = _HALF_PAGE_POINTS, min(7.5, _HALF_PAGE_POINTS / sum(natural))
+    cells = list(zip(*rows, *filter(None, [table["total"]]), *table["closing"], strict=True))
+    kinds = [column["kind"] for column in table["columns"]]
+    indents = [_INDENT_EMS * (left == "number" != kind) for left, kind in pairwise(["", *kinds])]
+    least, natural = zip(*map(_ems_needed, table["columns"], cells, indents), strict=True)
+    compact = sum(
+        min(need, _LONGEST_CODE_EMS) if kind == "code" else need
+        for need, kind in zip(natural, kinds, strict=True)
+    )
+    if len(rows) >= _LEAST_ROWS_FOR_TWO_COLUMNS and compact * 6.5 <= _HALF_PAGE_POINTS:
+        room, size = _HALF_PAGE_POINTS, min(7.5, _HALF_PAGE_POINTS / compact)
     else:
         room, largest = _PAGE_POINTS, 7.5 if table["long"] else 9.0
         size = min(max(min(largest, room / sum(natural)), largest - 1), room / sum(least))
@@ -36,34 +48,42 @@ def fitted(table: Printed) -> Fit:
     if spare > -1e-6:
         ems = [need + spare / len(natural) for need in natural]
     else:
-        ems = _squeezed(least, natural, room / size)
+        typical = [1 + fmean(map(len, column)) for column in cells]
+        ems = _squeezed(least, natural, typical, room / size)
     return Fit(
         rows,
         round(size, 2),
         [round(width * size, 1) for width in ems],
+        [round(indent * size, 1) for indent in indents],
         [width < need - 1e-6 for width, need in zip(ems, natural, strict=True)],
         page_columns=1 if room == _PAGE_POINTS else 2,
     )
 
 
-def _squeezed(least: tuple[float, ...], natural: tuple[float, ...], room: float) -> list[float]:
-    """Narrow the widest columns first, since a paragraph wraps better than a name."""
-    cap = room
+def _squeezed(
+    least: Sequence[float], natural: Sequence[float], typical: Sequence[float], room: float
+) -> list[float]:
+    """Share the room by the columns' typical lengths, so that they wrap about as often."""
+    scale = room / min(typical)
     while True:
-        ems = [max(low, min(high, cap)) for low, high in zip(least, natural, strict=True)]
+        ems = [
+            max(low, min(high, scale * usual))
+            for low, high, usual in zip(least, natural, typical, strict=True)
+        ]
         if sum(ems) <= room + 1e-6:
             return ems
-        cap -= 0.1
+        scale *= 0.99
 
 
-def _ems_needed(column: Printed, cells: tuple[str, ...]) -> tuple[float, float]:
+def _ems_needed(column: Printed, cells: tuple[str, ...], indent: float) -> tuple[float, float]:
     """Return a column's least width, with its text wrapped, and its width with none wrapped."""
     title = max((_ems(word) * 1.1 for word in column["title"].split()), default=0)
     head = max(title, 0.85 * _ems(column["unit"]))
     longest = nlargest(200, cells, key=len)
     body = 0.5 * len(longest[0]) if column["kind"] == "code" else max(map(_ems, longest))
     unbroken = min(body, _LONGEST_UNBROKEN_EMS) if column["kind"] in ("text", "code") else body
-    return max(head, unbroken) + _PADDING_EMS, max(head, body) + _PADDING_EMS
+    padding = _PADDING_EMS + indent
+    return max(head, unbroken) + padding, max(head, body) + padding
 
 
 def _ems(text: str) -> float:

@@ -131,7 +131,7 @@ def _svg(figure: Figure) -> str:
     figure.set_layout_engine(None)  # or saving would draw everything twice
     written = io.StringIO()
     nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    figure.savefig(written, format="svg", dpi=200, metadata=nothing)
+    figure.savefig(written, format="svg", dpi=200, metadata=nothing, transparent=True)
     svg = written.getvalue()
     # Several charts share one HTML page, where the numbered ids of their groups would repeat.
     svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])

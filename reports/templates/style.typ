@@ -3,9 +3,13 @@
 #let rule = rgb("#dfe4e9")
 #let wash = rgb("#f3f6f9")
 
-// Lets a long name or hash break, where it would otherwise run off the page.
+// Lets a long name or hash break, where it would otherwise run off the page. Keeps a short one or
+// a unit whole: Portuguese typesetting would double the hyphen at which it broke.
 #let breaking(body, longest: 40) = {
-  show regex("\S{" + str(longest) + ",}"): word => word.text.clusters().map(box).join()
+  show regex("\S{" + str(longest) + ",}|\S+[-/]\S+"): word => {
+    let letters = word.text.clusters()
+    if letters.len() < longest { box(word) } else { letters.map(box).join() }
+  }
   body
 }
 
@@ -21,13 +25,31 @@
   show heading.where(level: 2): it => block(
     above: 1.5em, below: 0.75em, sticky: true, text(12pt, fill: accent, it.body),
   )
-  show outline.entry.where(level: 1): set block(above: 0.9em)
+  show outline.entry.where(level: 1): set block(above: 1em)
+  show outline.entry.where(level: 2): set block(above: 0.5em)
+  show outline.entry: set text(10pt)
   show outline.entry.where(level: 1): set text(weight: "bold")
   set outline.entry(fill: text(fill: grey, weight: "regular", repeat(gap: 0.3em)[.]))
   body
 }
 
 #let numbered(level, label, title) = heading(level: level, label + "\u{2002}" + title)
+
+// The chapter that this page is in, and the table that runs on to it, for the page's head.
+#let whereabouts(continued) = context {
+  set par(justify: false)
+  let now = here().page()
+  let begun = query(heading.where(level: 1)).filter(title => title.location().page() < now)
+  let opening = query(heading.where(level: 1).after(here())).at(0, default: none)
+  let opens-page = opening != none and opening.location().page() == now and opening.location().position().y < 90pt
+  if begun.len() > 0 and not opens-page {
+    begun.last().body
+    let captions = query(selector(<caption>).before(here()))
+    let ends = query(selector(<table-end>).before(here()))
+    let tables = captions.filter(entry => entry.value.kind == "table")
+    if tables.len() > ends.len() [ · #tables.last().value.label (#continued)]
+  }
+}
 
 #let small-print(body) = block(above: 0.7em, text(8.5pt, fill: grey, breaking(body)))
 
@@ -44,7 +66,7 @@
       columns: (1fr,) * across, column-gutter: 5pt, fill: (x, _) => if x < row.len() { wash },
       inset: (_, y) => (x: 9pt, top: if y == 0 { 8pt } else { 6pt }, bottom: if y == 2 { 8pt } else { 0pt }),
       ..for (line, look) in (
-        (size: 9pt, fill: grey), (size: 15pt, fill: accent, weight: "bold"), (size: 8.5pt, fill: grey),
+        (size: 9pt, fill: grey), (size: 14.5pt, fill: accent, weight: "bold"), (size: 8.5pt, fill: grey),
       ).enumerate() {
         row.map(figure => text(..look, breaking(figure.at(line), longest: 24))) + (none,) * (across - row.len())
       },
@@ -62,14 +84,19 @@
   let found = query(<caption>).filter(entry => entry.value.kind == kind)
   if found.len() > 0 {
     heading(level: 2, outlined: false, title)
-    set text(9.5pt)
-    set par(justify: false)
-    grid(columns: (auto, 1fr, auto), column-gutter: 0.8em, row-gutter: 0.6em, align: (left, left, right + bottom),
-      ..for entry in found {
-        let cells = (entry.value.label, entry.value.title, str(entry.location().page()))
+    set text(8.5pt)
+    set par(justify: false, leading: 0.35em)
+    let half(entries) = grid(
+      columns: (auto, 1fr, auto), column-gutter: 0.7em, row-gutter: 0.55em, align: (right, left, right + bottom),
+      ..for entry in entries {
+        let number = text(fill: accent, weight: "bold", entry.value.label.split().last())
+        let cells = (number, breaking(entry.value.title, longest: 30), text(fill: grey, str(entry.location().page())))
         cells.map(cell => link(entry.location(), cell))
       },
     )
+    block(breakable: found.len() > 80, grid(
+      columns: (1fr, 1fr), column-gutter: 22pt, ..found.chunks(calc.ceil(found.len() / 2)).map(half),
+    ))
   }
 }
 
@@ -79,7 +106,7 @@
   if note != "" { small-print(note) }
 })
 
-// Each of `fields` is (title, unit, kind, width, wraps). `rows` and `closing` are arrays of cells.
+// Each of `fields` is (title, unit, kind, width, indent, wraps). `rows` and `closing` are arrays of cells.
 #let data-table(label, title, note, fields, rows, total, closing, size: 9pt, long: false, page-columns: 1) = {
   let styled(cells) = cells.zip(fields).map(((cell, field)) => {
     let shown = if field.wraps { breaking(cell, longest: int(field.width / size * 1.7)) } else { cell }
@@ -98,7 +125,7 @@
       columns: fields.map(field => field.width),
       rows: if long and plain { (auto, 1.3em) } else { auto }, // thrice as fast as measuring each row
       align: fields.map(field => if field.kind == "number" { right } else { left }),
-      inset: (x: 0.4em, y: if long { 0.3em } else { 0.45em }),
+      inset: fields.map(field => (left: 0.4em + field.indent, right: 0.4em, y: if long { 0.3em } else { 0.42em })),
       stroke: none,
       fill: (_, y) => if y > 0 and y <= rows.len() and calc.even(y) { wash },
       table.header(
@@ -112,15 +139,22 @@
       table.hline(stroke: 0.8pt + accent),
     )
   }
-  block(spacing: 1.5em, breakable: rows.len() > 12 or fields.any(field => field.wraps), {
+  let breakable = rows.len() > 12 or fields.any(field => field.wraps)
+  if rows.len() > 12 { // starts on the next page, unless there is room for several rows
+    block(height: 130pt, breakable: false, above: 1.5em, below: 0pt)
+    v(-130pt)
+  }
+  block(above: if rows.len() > 12 { 0pt } else { 1.5em }, below: 1.5em, breakable: breakable, {
     caption("table", label, title)
     if note != "" and long { block(sticky: true, below: 0.7em, small-print(note)) }
     if page-columns > 1 { columns(page-columns, gutter: 14pt, body) } else { body }
+    [#metadata(label)<table-end>]
     if note != "" and not long { small-print(note) }
   })
 }
 
-#let signatures(..people) = block(above: 1em, breakable: false, width: 100%, {
+#let signatures(statement, ..people) = block(above: 2.5em, breakable: false, width: 100%, {
+  par(breaking(statement))
   set align(center)
   set par(justify: false)
   for (name, role) in people.pos() {

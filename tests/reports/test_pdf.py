@@ -15,10 +15,11 @@ TARIFFS = Table(
 
 def test_a_long_table_repeats_its_header_on_numbered_pages(report_of, pages_of):
     pages = pages_of(as_pdf(*report_of(TARIFFS), {}))
-    assert "Tabela 1 Tarifas 4" in pages[2]
+    assert "Tabelas 1 Tarifas 4" in pages[2]
     for number, page in enumerate(pages[3:6], 4):
         assert "Barra Ponta R$" in page
         assert f"Página {number} de {len(pages)}" in page
+    assert ["Tabela 1 (continuação)" in page for page in pages[2:5]] == [False, False, True]
     text = " ".join(pages)
     assert all(f"B{n} {n / 8:.3f}".replace(".", ",") in text for n in range(400))
     assert "Total 9.975,000" in text
