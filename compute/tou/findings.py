@@ -24,6 +24,11 @@ def input_findings(settings: TouSettings, year: int, members: pd.DataFrame) -> I
             f"Estes grupos não têm pv_cost_per_kwp e por isso não compram painéis: {names}.",
             severity="info",
         )
+    if settings.export_rule == "fixed" and settings.export_fio_b_share is not None:
+        yield Finding(
+            'tou.export_fio_b_share has no effect without export_rule = "lei_14300".',
+            'tou.export_fio_b_share não tem efeito sem export_rule = "lei_14300".',
+        )
     by_law = settings.export_rule == "lei_14300" and settings.export_fio_b_share is None
     if by_law and year > LAST_YEAR_OF_TRANSITION:
         yield Finding(

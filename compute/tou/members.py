@@ -1,9 +1,11 @@
 """Lists who responds to prices, on what terms, and where each one's load curve comes from."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from rateio.schema.database import Database
-from rateio.schema.errors import InputError, Problem, listing
+from rateio.schema.errors import Problem, listing
 from rateio.schema.findings import Finding
 
 MOST_PROBLEMS = 20
@@ -23,12 +25,24 @@ ENERGY_BY_CURVE = """
         case when $each_consumer and consumer <> code then consumer else s.curve end as name
     from monthly_energy e join shares s on s.code = e.curve"""
 
-_GROUPS = """
+_ORIGINS = """
     select *,
         consumer_group in (select consumer_group from load_curves) as in_table,
         consumer_group in (select curve from curve_shapes) as in_bdgd,
         coalesce(meter, consumer_group) in (select meter from clean_readings) as in_readings
     from consumer_groups"""
+
+_GROUPS = f"""
+    select *,
+        case when in_table::int + in_bdgd::int + (meter is not null)::int > 1 then 'twice'
+            when in_bdgd and codes is null then 'no energy'
+            when codes > 1 then 'energy twice'
+            when meter is not null and not in_readings then 'no readings'
+            when not (in_table or in_bdgd or in_readings) then 'no curve' end as fault
+    from ({_ORIGINS}) left join (
+        select curve as consumer_group, count(distinct code) as codes
+        from ({ENERGY_BY_CURVE}) group by curve
+    ) using (consumer_group)"""
 
 _MEMBERS = f"""
     with energy as (select distinct curve, name from ({ENERGY_BY_CURVE}))
@@ -37,21 +51,17 @@ _MEMBERS = f"""
         coalesce(meter, consumer_group) as meter,
         case when in_table then 'table' when in_bdgd then 'bdgd' else 'meter' end as origin
     from ({_GROUPS}) left join energy on curve = consumer_group
-    order by 1, 2"""
+    where fault is null order by 1, 2"""
 
 _FAULTS = f"""
-    with energy as (
-        select curve, count(distinct code) as codes from ({ENERGY_BY_CURVE}) group by curve
-    )
-    select * from (
-        select consumer_group, meter, source, line,
-            case when in_table::int + in_bdgd::int + (meter is not null)::int > 1 then 'twice'
-                when in_bdgd and codes is null then 'no energy'
-                when codes > 1 then 'energy twice'
-                when meter is not null and not in_readings then 'no readings'
-                when not (in_table or in_bdgd or in_readings) then 'no curve' end as fault
-        from ({_GROUPS}) left join energy on curve = consumer_group
-    ) where fault is not null order by line, consumer_group limit {MOST_PROBLEMS}"""
+    select consumer_group, meter, source, line, fault from ({_GROUPS})
+    where fault is not null order by line, consumer_group limit {MOST_PROBLEMS}"""
+
+_REPEATS = f"""
+    select curve, consumer, source, line, first(source) over alike, first(line) over alike
+    from monthly_energy where month = 1
+    window alike as (partition by curve, consumer order by precedence, line)
+    qualify row_number() over alike > 1 order by precedence, line limit {MOST_PROBLEMS}"""
 
 _WORDING = {
     "twice": (
@@ -77,8 +87,8 @@ _WORDING = {
 }
 
 
-def read_members(db: Database, each_consumer: bool) -> pd.DataFrame:
-    """Return a row for each group, or for each of its consumers, in order of `name`."""
+def read_members(db: Database, each_consumer: bool) -> tuple[pd.DataFrame, list[Problem]]:
+    """Return a row for each sound group, or each of its consumers, and the faults of the rest."""
     problems = [
         Problem(
             f'group "{group}" {_WORDING[fault][0].format(meter=meter)}',
@@ -88,15 +98,22 @@ def read_members(db: Database, each_consumer: bool) -> pd.DataFrame:
         )
         for group, meter, source, line, fault in db.rows(_FAULTS, each_consumer=False)
     ]
+    problems += _repeated_energy(db)
     members = db.frame(_MEMBERS, each_consumer=each_consumer)
-    if members.empty:
+    if members.empty and not problems:
         problems.append(Problem("tou: there is no consumer group", "Add inputs.consumer_groups."))
     if repeated := list(members["name"][members["name"].duplicated()].unique()):
         cause = f"tou: these consumers stand under more than one curve: {listing(repeated)}"
         problems.append(Problem(cause, "Give each consumer one row in the BDGD's files."))
-    if problems:
-        raise InputError(*problems)
-    return members
+    return members, problems
+
+
+def _repeated_energy(db: Database) -> Iterator[Problem]:
+    for curve, consumer, source, line, first_source, first_line in db.rows(_REPEATS):
+        owner = f'"{curve}"' if consumer == curve else f'consumer "{consumer}"'
+        cause = f"the energy of {owner} was already given in {first_source}, line {first_line}"
+        remedy = "Keep one of the two, or give each consumer a COD_ID of its own."
+        yield Problem(cause, remedy, source, line)
 
 
 def energy_left_out(db: Database) -> list[Finding]:

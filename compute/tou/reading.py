@@ -36,9 +36,8 @@ def read_inputs(context: Context, settings: TouSettings) -> Inputs:
     if not year:
         raise InputError(Problem("tou.year is missing", "Set it, or set cycle.start."))
     days = day_counts(year, settings.november_20_is_holiday)
-    problems: list[Problem] = []
+    members, problems = read_members(context.db, settings.each_consumer)
     with _collected(problems):
-        members = read_members(context.db, settings.each_consumer)
         load_kw = read_curves(context.db, members, days, settings)
     with _collected(problems):
         price, fio_b = read_reference_prices(context, settings, year)

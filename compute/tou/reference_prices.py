@@ -17,10 +17,15 @@ from rateio.compute.tou.slots import (
     tariff_periods,
 )
 from rateio.schema.errors import InputError, Problem
+from rateio.schema.findings import Finding
 
 _COLUMNS = {"reference_tariff": "tariff_per_mwh", "reference_fio_b": "fio_b_per_mwh"}
 _COMPONENTS = {"reference_tariff": ("TUSD", "TE"), "reference_fio_b": ("TUSD_FioB",)}
 _ANEEL_FILES = {"reference_tariff": "tariff", "reference_fio_b": "components"}
+_ANEEL_UNUSED = Finding(
+    "[tou.aneel] has no effect, since the reference tariff and Fio B are both given.",
+    "[tou.aneel] não tem efeito, pois a tarifa e o Fio B de referência foram informados.",
+)
 
 
 def read_reference_prices(
@@ -39,6 +44,8 @@ def read_reference_prices(
             parts = [aneel.component_by_slot(rows, part, periods) for part in _COMPONENTS[name]]
             prices[name] = np.sum(parts, axis=0)
         context.findings.append(aneel.provenance(rows, day))
+    elif settings.aneel:
+        context.findings.append(_ANEEL_UNUSED)
     tariff, fio_b = prices.values()
     problems = [_missing(name, values) for name, values in prices.items() if np.isnan(values).any()]
     if problems := problems + _out_of_range(tariff, fio_b):

@@ -35,7 +35,7 @@ def store_shapes(sheet: Sheet) -> None:
         "curve_shapes",
         f"""select line, cod_id as curve, tip_dia as day_type, (step - 1) // 4 as hour,
             sum(amount order by step) / 4 as power
-        from ({_amounts(sheet, SHAPE_COLUMNS, QUARTERS)})
+        from ({_amounts(sheet, SHAPE_COLUMNS, QUARTERS, "cod_id")})
         group by line, curve, day_type, hour order by line, hour""",
     )
 
@@ -50,9 +50,10 @@ def store_energy(sheet: Sheet) -> None:
     columns = [replace(c, optional=False) if c.name == curve else c for c in ENERGY_COLUMNS]
     # Consumers without a code add up. Any other repeated row stays, to be refused as one.
     added_up = "false" if by_class else "cod_id is null"
+    amounts = _amounts(sheet, columns, MONTHS, curve)
     sheet.source.store(
         "monthly_energy",
-        f"""with months as ({_amounts(sheet, columns, MONTHS)})
+        f"""with months as ({amounts})
         select line, {curve} as curve, coalesce(cod_id, {curve}) as consumer, step as month,
             amount as kwh
         from months where not ({added_up})
@@ -62,7 +63,7 @@ def store_energy(sheet: Sheet) -> None:
     )
 
 
-def _amounts(sheet: Sheet, columns: Sequence[Column], names: Sequence[str]) -> str:
+def _amounts(sheet: Sheet, columns: Sequence[Column], names: Sequence[str], curve: str) -> str:
     """Return SQL for each row's other columns beside each `amount`, whose `step` counts from 1."""
     needed = [column.name for column in columns if column.required]
     found = {match.column.name: match.position for match in match_columns(sheet, columns, needed)}
@@ -83,17 +84,19 @@ def _amounts(sheet: Sheet, columns: Sequence[Column], names: Sequence[str]) -> s
         f"create temp table bdgd_amounts as "
         f"from {rows} join ({' union all '.join(parts)}) using (line)"
     )
-    _refuse_empty_and_negative(sheet, names)
-    return "from bdgd_amounts where amount >= 0 and isfinite(amount)"
+    # Refuse these here, since a mean or a total would hide them from validation.
+    step = f"{[name.upper() for name in names]}[min(step)]"
+    remedy = "Write the amount, or 0 if there was none."
+    _refuse(sheet, "amount is null or amount < 0", f"{step} || ' is empty or negative'", remedy)
+    remedy = "Fill it in, or delete the row."
+    _refuse(sheet, f"{curve} is null", f"'{curve.upper()} is empty'", remedy)
+    return f"from bdgd_amounts where amount >= 0 and isfinite(amount) and {curve} is not null"
 
 
-def _refuse_empty_and_negative(sheet: Sheet, names: Sequence[str]) -> None:
-    """Do so here, since a mean or a total would hide them from validation."""
+def _refuse(sheet: Sheet, condition: str, cause: str, remedy: str) -> None:
     faults = sheet.source.db.rows(
-        f"""select line, min(step), count(*) over () from bdgd_amounts
-        where amount is null or amount < 0
+        f"""select line, {cause}, count(*) over () from bdgd_amounts where {condition}
         group by line order by line limit {limits.PROBLEMS_PER_COLUMN}"""
     )
-    causes = [(line, f"{names[step - 1].upper()} is empty or negative") for line, step, _ in faults]
     if faults:
-        sheet.refuse(causes, "Write the amount, or 0 if there was none.", faults[0][2])
+        sheet.refuse([(line, words) for line, words, _ in faults], remedy, faults[0][2])

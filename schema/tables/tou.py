@@ -112,6 +112,7 @@ MONTHLY_ENERGY = input_table(
     _MONTH,
     number("kwh", "Energy of the month.", unit="kWh", minimum=0),
     key=("curve", "consumer", "month"),
+    series=True,  # a second file may hold other consumers, so it never overrides the first
     user_supplied=False,
 )
 

@@ -15,7 +15,7 @@ def section(subject: Subject) -> Section:
     say, designs = subject.say, summaries(subject)
     return Section(
         title=say("Time-of-use tariff (Fio B)", "Tarifa horária (Fio B)"),
-        summary=_summary(say, designs),
+        summary=_summary(subject, designs),
         key_figures=_key_figures(say, designs[0]),
         changes=_changes(subject, designs) if subject.previous_cycle else [],
         blocks=_blocks(subject, designs),
@@ -45,7 +45,8 @@ def _blocks(subject: Subject, designs: Sequence[Summary]) -> list[Block]:
     ]
 
 
-def _summary(say: Voice, designs: Sequence[Summary]) -> list[str]:
+def _summary(subject: Subject, designs: Sequence[Summary]) -> list[str]:
+    say = subject.say
     cost = say.short_money(designs[0]["cost"])
     shares = say.listing(
         f"{say.percent(row['recovery'], 2)} {say('with', 'com')} {in_sentence(say, row['design'])}"
@@ -55,7 +56,26 @@ def _summary(say: Voice, designs: Sequence[Summary]) -> list[str]:
         f"Of a yearly cost of {cost}, and once consumers have responded, Fio B recovers {shares}.",
         f"De um custo anual de {cost}, com a resposta do mercado, o Fio B recupera {shares}.",
     )
-    return [recovered, *(_failure(say, row) for row in designs if not row["converged"])]
+    failures = [_failure(say, row) for row in designs if not row["converged"]]
+    return [recovered, *failures, *_winner_and_loser(subject, designs[0]["design"])]
+
+
+def _winner_and_loser(subject: Subject, design: str) -> list[str]:
+    say, name = subject.say, in_sentence(subject.say, design)
+    classes = subject.db.rows(
+        f"""select class, {tables.CHANGE} from tou_classes
+        where design = $design and change is not null order by change, class""",
+        design=design,
+    )
+    least, most = (
+        f"{say.percent(change, signed=True)} ({group})"
+        for group, change in (classes[0], classes[-1])
+    )
+    sentence = say(
+        f"With {name}, the change in annual cost by class runs from {least} to {most}.",
+        f"Com {name}, a variação do custo anual por classe vai de {least} a {most}.",
+    )
+    return [sentence] if classes[0][1] < classes[-1][1] else []
 
 
 def _failure(say: Voice, row: Summary) -> str:

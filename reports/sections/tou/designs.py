@@ -29,6 +29,14 @@ def in_sentence(say: Voice, design: str) -> str:
 
 def summaries(subject: Subject) -> list[dict[str, Any]]:
     return subject.db.records(
-        "from tou_summary order by list_position($designs, design)",
+        """from tou_summary
+        join (select design, max(fio_b_per_mwh) as highest_fio_b from tou_tariff group by design)
+            using (design)
+        join (
+            select design, count(*) filter (pv_kw > 0) as with_panels, count(*) as groups,
+                sum(fio_b_avoided order by consumer_group) as fio_b_avoided
+            from tou_consumers group by design
+        ) using (design)
+        order by list_position($designs, design)""",
         designs=subject.settings["designs"],
     )

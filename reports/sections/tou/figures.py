@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from rateio.reports import charts
 from rateio.reports.document import Figure, Subject
 from rateio.reports.sections.tou.designs import design_names, in_sentence
+from rateio.reports.sections.tou.tables import CHANGE
 
 _FIO_B = "Fio B (R$/MWh)"
 _WIDE_RANGE = 8
@@ -111,11 +112,8 @@ def peak_day(subject: Subject) -> Figure:
 
 def bills(subject: Subject) -> Figure:
     say = subject.say
-    rows = subject.db.frame(
-        """select class, design, coalesce(100 * (annual_cost / nullif(reference_cost, 0) - 1), 0)
-            as change from tou_classes"""
-    )
-    table = rows.pivot_table(index="class", columns="design", values="change")
+    rows = subject.db.frame(f"select class, design, {CHANGE} from tou_classes")
+    table = 100 * rows.fillna(0).pivot_table(index="class", columns="design", values="change")
     series = {name: table[design] for design, name in design_names(subject).items()}
     return Figure(
         say("Change in each class's annual cost", "Variação do custo anual de cada classe"),

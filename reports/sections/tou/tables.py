@@ -12,7 +12,7 @@ from rateio.reports.sections.tou.designs import design_name, design_names, in_se
 
 MOST_CONSUMERS = 1000
 _DAY_TYPES = ("weekday", "saturday", "sunday_holiday")
-_CHANGE = "annual_cost / nullif(reference_cost, 0) - 1 as change"
+CHANGE = "annual_cost / nullif(reference_cost, 0) - 1 as change"
 
 
 def comparison(say: Voice, designs: Sequence[Mapping[str, Any]]) -> Table:
@@ -25,12 +25,12 @@ def comparison(say: Voice, designs: Sequence[Mapping[str, Any]]) -> Table:
             columns.number("iterations", say("Rounds", "Rodadas")),
             columns.percent("recovery", say("Recovery", "Recuperação"), 2),
             columns.number("mean_fio_b_per_mwh", say("Mean Fio B", "Fio B médio"), "R$/MWh", 2),
+            columns.number("highest_fio_b", say("Highest Fio B", "Fio B máximo"), "R$/MWh", 2),
             columns.percent("market_kept", say("Market kept", "Mercado mantido")),
             columns.percent("peak_change", say("Peak demand", "Demanda máxima"), signed=True),
         ],
         say(
-            "Mean Fio B is weighted by the reference load. "
-            "Market means purchases from the grid.",
+            "Mean Fio B is weighted by the reference load. Market means purchases from the grid.",
             "O Fio B médio é ponderado pela carga de referência. "
             "Mercado é a energia comprada da rede.",
         ),
@@ -58,7 +58,7 @@ def reconciliation(subject: Subject, cost: float) -> Table:
 def classes(subject: Subject) -> Table:
     say = subject.say
     rows = subject.db.frame(
-        f"select *, {_CHANGE} from tou_classes order by class, list_position($designs, design)",
+        f"select *, {CHANGE} from tou_classes order by class, list_position($designs, design)",
         designs=subject.settings["designs"],
     )
     return Table(
@@ -71,20 +71,29 @@ def classes(subject: Subject) -> Table:
 
 def equipment(say: Voice, designs: Sequence[Mapping[str, Any]]) -> list[Table]:
     rows = _named(say, pd.DataFrame(designs))
+    groups = say.number(designs[0]["groups"])
     table = Table(
         say("Equipment bought, and the cost shifted", "Equipamentos comprados e custo transferido"),
         rows,
         [
             _design_column(say),
+            columns.number(
+                "with_panels",
+                say("Groups with panels", "Grupos com painéis"),
+                say(f"of {groups}", f"de {groups}"),
+            ),
             columns.number("pv_kw", say("Solar panels", "Painéis solares"), "kW", 1),
             columns.number("battery_kwh", say("Batteries", "Baterias"), "kWh", 1),
-            columns.money("cost_shifted", say("Cost shifted", "Custo transferido"), _yearly(say)),
+            columns.number("fio_b_avoided", say("Fio B avoided", "Fio B evitado"), _yearly(say)),
+            columns.number("cost_shifted", say("Cost shifted", "Custo transferido"), _yearly(say)),
         ],
         say(
-            "Cost shifted is the Fio B that groups without panels would save if those with panels "
-            "paid it on all that they consume, and on nothing that they export.",
-            "Custo transferido é o Fio B que os grupos sem painéis deixariam de pagar se os que "
-            "têm painéis o pagassem sobre tudo o que consomem, e não sobre o que injetam.",
+            "Fio B avoided is that on solar energy used on site, less any paid on exports. Cost "
+            "shifted is the part of it that falls on groups without panels, so it is zero where "
+            "every group has some.",
+            "Fio B evitado é o da energia solar consumida no local, menos o pago sobre a injetada. "
+            "Custo transferido é a parte dele que recai sobre os grupos sem painéis; por isso é "
+            "zero quando todos os têm.",
         ),
     )
     return [table] if rows["pv_kw"].any() or rows["battery_kwh"].any() else []
@@ -98,7 +107,7 @@ def tariffs(subject: Subject) -> list[Table]:
 def consumers(subject: Subject) -> Table:
     say = subject.say
     rows = subject.db.frame(
-        f"""select *, {_CHANGE} from tou_consumers
+        f"""select *, {CHANGE} from tou_consumers
         qualify row_number() over (
             partition by design order by reference_cost desc, consumer_group
         ) <= {MOST_CONSUMERS}

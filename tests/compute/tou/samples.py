@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from rateio.compute.calendar import DAY_TYPES
 from rateio.compute.tou.model import Battery, Consumers, Market
+from rateio.schema.errors import InputError
 
 SUN = [0] * 7 + [0.2, 0.4, 0.6, 0.7, 0.8, 0.8, 0.7, 0.6, 0.4, 0.2] + [0] * 7
 PRICES = "[tou]\nyear = 2024\nreference_tariff = 600\nreference_fio_b = 200\n"
@@ -78,3 +80,72 @@ def curves(**load_of_group):
         for month, day_type, hour in slots()
     ]
     return "consumer_group,month,day_type,hour,kw\n" + "".join(rows)
+
+
+def bdgd_curves(**power_of_curve):
+    """A CRVCRG table. Each function gives the power by type of day and quarter of an hour."""
+    header = "COD_ID,TIP_DIA," + ",".join(f"POT_{quarter:02}" for quarter in range(1, 97))
+    rows = [
+        f"{curve},{day}," + ",".join(str(power(day, quarter)) for quarter in range(96))
+        for curve, power in power_of_curve.items()
+        for day in ("DU", "SA", "DO")
+    ]
+    return "\n".join([header, *rows, ""])
+
+
+def bdgd_energy(header, *rows):
+    """A UCBT table. A row is its leading cells, and the kWh of every month or of each."""
+    lines = [header + "".join(f",ENE_{month:02}" for month in range(1, 13))]
+    for cells, kwh in rows:
+        lines.append(",".join([cells, *map(str, kwh if isinstance(kwh, list) else [kwh] * 12)]))
+    return "\n".join([*lines, ""])
+
+
+def aneel_file(*rows, components=False):
+    """One of ANEEL's two tables, with invented figures. A row lists what differs from the usual."""
+    usual = {
+        "act": "RESOLUÇÃO Nº 1",
+        "distributor": "Luz São João",
+        "start": "2023-06-01",
+        "end": "2024-05-31",
+        "basis": "Tarifa de Aplicação",
+        "subgroup": "B1",
+        "modality": "Convencional",
+        "class": "Residencial",
+        "subclass": "Residencial",
+        "detail": "Não se aplica",
+        "period": "Não se aplica",
+        "unit": "R$/MWh" if components else "MWh",
+    }
+    header = (
+        "DscResolucaoHomologatoria SigNomeAgente DatInicioVigencia DatFimVigencia DscBaseTarifaria "
+        "DscSubGrupoTarifario DscModalidadeTarifaria DscClasseConsumidor DscSubClasseConsumidor "
+        "DscDetalheConsumidor DscPostoTarifario DscUnidade DscComponenteTarifario "
+        "VlrComponenteTarifario"
+        if components
+        else "DscREH SigAgente DatInicioVigencia DatFimVigencia DscBaseTarifaria DscSubGrupo "
+        "DscModalidadeTarifaria DscClasse DscSubClasse DscDetalhe NomPostoTarifario "
+        "DscUnidadeTerciaria VlrTUSD VlrTE"
+    )
+    lines = [header.split(), *([*(usual | changes).values(), *last] for *last, changes in rows)]
+    return "".join('"' + '";"'.join(cells) + '"\n' for cells in lines)
+
+
+def problems_of(run, *arguments, **inputs):
+    with pytest.raises(InputError) as refusal:
+        run(*arguments, **inputs)
+    return [str(problem) for problem in refusal.value.problems]
+
+
+def read_mutants(run_cycle, write, key, table, separator):
+    """Spoil one cell in each of some copies. Return those that are not refused, and their run."""
+    random, texts = np.random.default_rng(1), {}
+    for number, cell in enumerate(["", "-1", "1e999", "nan", "7", '"', "x", f"1{separator}2"] * 2):
+        rows = [line.split(separator) for line in table.splitlines()]
+        rows[random.integers(1, len(rows))][random.integers(-4, 0)] = cell
+        texts[f"{number}.csv"] = "\n".join(map(separator.join, rows))
+        write(f"{number}.csv", texts[f"{number}.csv"])
+    for problem in problems_of(run_cycle, "", {f"inputs.{key}": list(texts)}):
+        texts.pop(problem.split(".csv")[0] + ".csv", None)
+    assert texts
+    return texts, run_cycle("", {f"inputs.{key}": list(texts)})

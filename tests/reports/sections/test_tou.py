@@ -1,0 +1,64 @@
+import pytest
+
+from rateio.reports.assembly import job_section
+from rateio.reports.document import Figure, Notice, Table
+from rateio.reports.language import Voice
+from rateio.schema.connection import reading
+from tests.compute.tou.samples import GROUPS, PRICES, curves
+
+STEADY = curves(homes=lambda *_: 10, shops=lambda *_: 10)
+
+
+def section_of(run, language):
+    with reading(run.database) as db:
+        return job_section(db, run.run_id, "tou", Voice(language))
+
+
+def by_caption(blocks, kind):
+    return {block.caption: block for block in blocks if isinstance(block, kind)}
+
+
+def plain(sentences):
+    return " ".join(sentences).replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-")
+
+
+def test_the_chapter_says_what_is_recovered_and_who_pays_for_it(run_cycle):
+    sections = f"""
+        designs = ["flat", "shapley"]
+        export_credit = 100
+        interest_rate = 0
+        pv = {{ profile = {[0] * 8 + [1] * 8 + [0] * 8}, life_years = 10 }}
+    """
+    run = run_cycle(PRICES + sections, consumer_groups=GROUPS, load_curves=STEADY)
+    section = section_of(run, "pt-BR")
+    # Shops buy 10 kW for R$ 4,000 a year, and so raise the price from 600 to 640.
+    assert plain(section.summary) == (
+        "De um custo anual de R$ 35.136, com a resposta do mercado, o Fio B recupera 100,00% com "
+        "a tarifa uniforme e 100,00% com a tarifa Shapley. Com a tarifa uniforme, a variação do "
+        "custo anual por classe vai de -21,3% (commercial) a +6,7% (residential)."
+    )
+    tables = by_caption([*section.blocks, *section.annex], Table)
+    revenue = tables["Conciliação da receita: Fio B por classe"].rows
+    assert list(revenue["flat"]) == pytest.approx([0.4 * 35_136, 0.6 * 35_136])
+    bought = tables["Equipamentos comprados e custo transferido"].rows.iloc[0]
+    assert list(bought[["with_panels", "fio_b_avoided", "cost_shifted"]]) == pytest.approx(
+        [1, 0.2 * 35_136, 0.1 * 35_136]
+    )
+    # Daytime demand is half the peak: it pays half the cost's share of every hour, on 10 kW.
+    hourly = tables["Fio B por mês e hora com a tarifa Shapley"].rows
+    assert list(hourly["weekday"][[0, 12]]) == pytest.approx([250, 200])
+    assert len(by_caption(section.blocks, Figure)) == 5
+
+
+def test_a_death_spiral_is_named_wherever_the_result_is_shown(run_cycle, command):
+    run = run_cycle(
+        PRICES + f'designs = ["flat"]\nexport_credit = 0\npv.profile = {[1] * 24}',
+        consumer_groups="consumer_group,class,pv_cost_per_kwp\nhomes,a,1\nshops,a,1",
+        load_curves=STEADY,
+    )
+    section = section_of(run, "en")
+    [notice] = [block.text for block in section.blocks if isinstance(block, Notice)]
+    assert notice.startswith("The flat design is in a death spiral")
+    assert notice in section.summary
+    assert "death spiral" in run.table("findings")["message"].item()
+    assert "death spiral in 1 round" in command("run", "cycle.toml", "--no-reports").out
