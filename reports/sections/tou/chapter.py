@@ -1,97 +1,46 @@
 """Puts the chapter together, with its part of the first page."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from rateio.reports.document import Block, Heading, KeyFigure, Notice, Section, Subject
+from rateio.reports.document import Block, Heading, KeyFigure, Notice, Paragraph, Section, Subject
 from rateio.reports.language import Voice
-from rateio.reports.sections.tou import figures, method, tables
-from rateio.reports.sections.tou.designs import design_name, in_sentence, summaries
-
-Summary = Mapping[str, Any]
+from rateio.reports.sections.tou import figures, method, sentences, tables
+from rateio.reports.sections.tou.designs import Summary, design_name, in_sentence, summaries
 
 
 def section(subject: Subject) -> Section:
+    """The sentences speak of the first design, and the tables and charts compare them all."""
     say, designs = subject.say, summaries(subject)
-    return Section(
-        title=say("Time-of-use tariff (Fio B)", "Tarifa horária (Fio B)"),
-        summary=_summary(subject, designs),
-        key_figures=_key_figures(say, designs[0]),
-        changes=_changes(subject, designs) if subject.previous_cycle else [],
-        blocks=_blocks(subject, designs),
-        annex=[*tables.tariffs(subject), tables.consumers(subject)],
-    )
-
-
-def _blocks(subject: Subject, designs: Sequence[Summary]) -> list[Block]:
-    say = subject.say
-    return [
+    failures = [sentences.failure(say, row) for row in designs if not row["converged"]]
+    main, bills = designs[0], sentences.bills(subject, designs[0]["design"])
+    blocks: list[Block] = [
         Heading(say("Method", "Método")),
         *method.paragraphs(subject),
         method.settings(subject),
         Heading(say("Cost recovery", "Recuperação do custo")),
-        *(Notice(_failure(say, row)) for row in designs if not row["converged"]),
-        tables.comparison(say, designs),
-        tables.reconciliation(subject, designs[0]["cost"]),
+        *map(Notice, failures),
+        Paragraph(sentences.recovery(say, designs)),
+        *tables.comparison(say, designs),
+        tables.reconciliation(subject, main["cost"]),
         figures.convergence(subject),
         Heading(say("Prices and load", "Preços e carga")),
+        Paragraph(sentences.prices(say, main)),
         *figures.heat_map(subject),
         figures.weekday_prices(subject),
         figures.peak_day(subject),
         Heading(say("Who wins and who loses", "Quem ganha e quem perde")),
+        Paragraph(f"{sentences.equipment(say, main)} {bills}"),
         figures.bills(subject),
         tables.classes(subject),
         *tables.equipment(say, designs),
     ]
-
-
-def _summary(subject: Subject, designs: Sequence[Summary]) -> list[str]:
-    say = subject.say
-    cost = say.short_money(designs[0]["cost"])
-    shares = say.listing(
-        f"{say.percent(row['recovery'], 2)} {say('with', 'com')} {in_sentence(say, row['design'])}"
-        for row in designs
-    )
-    recovered = say(
-        f"Of a yearly cost of {cost}, and once consumers have responded, Fio B recovers {shares}.",
-        f"De um custo anual de {cost}, com a resposta do mercado, o Fio B recupera {shares}.",
-    )
-    failures = [_failure(say, row) for row in designs if not row["converged"]]
-    return [recovered, *failures, *_winner_and_loser(subject, designs[0]["design"])]
-
-
-def _winner_and_loser(subject: Subject, design: str) -> list[str]:
-    say, name = subject.say, in_sentence(subject.say, design)
-    classes = subject.db.rows(
-        f"""select class, {tables.CHANGE} from tou_classes
-        where design = $design and change is not null order by change, class""",
-        design=design,
-    )
-    least, most = (
-        f"{say.percent(change, signed=True)} ({group})"
-        for group, change in (classes[0], classes[-1])
-    )
-    sentence = say(
-        f"With {name}, the change in annual cost by class runs from {least} to {most}.",
-        f"Com {name}, a variação do custo anual por classe vai de {least} a {most}.",
-    )
-    return [sentence] if classes[0][1] < classes[-1][1] else []
-
-
-def _failure(say: Voice, row: Summary) -> str:
-    design = in_sentence(say, row["design"])
-    design = design[0].upper() + design[1:]
-    if row["death_spiral"]:
-        return say(
-            f"{design} is in a death spiral: each rise in Fio B drives more consumption off the "
-            "grid, and the cost is not recovered.",
-            f"{design} entra em espiral da morte: cada aumento do Fio B afasta mais consumo da "
-            "rede, e o custo não é recuperado.",
-        )
-    rounds = say.count(row["iterations"], "round|rounds", "rodada|rodadas")
-    return say(
-        f"{design} did not converge in {rounds}; its figures are those of its best round.",
-        f"{design} não convergiu em {rounds}; seus valores são os da melhor rodada.",
+    return Section(
+        title=say("Time-of-use tariff (Fio B)", "Tarifa horária (Fio B)"),
+        summary=[sentences.outcome(say, main), bills, *failures],
+        key_figures=_key_figures(say, main),
+        changes=_changes(subject, designs) if subject.previous_cycle else [],
+        blocks=blocks,
+        annex=[*tables.tariffs(subject), tables.consumers(subject)],
     )
 
 

@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 
 from rateio.reports import charts
 from rateio.reports.document import Figure, Subject
-from rateio.reports.sections.tou.designs import design_names, in_sentence
-from rateio.reports.sections.tou.tables import CHANGE
+from rateio.reports.sections.tou.designs import CHANGE, class_name, design_names, in_sentence
 
 _FIO_B = "Fio B (R$/MWh)"
 _WIDE_RANGE = 8
@@ -104,8 +103,11 @@ def peak_day(subject: Subject) -> Figure:
             from_zero=True,
         ),
         say(
-            "Exports are not subtracted. The new peak may fall on another day.",
-            "A energia injetada não é descontada. A nova máxima pode ocorrer em outro dia.",
+            "Panels lower demand by day; exports are not subtracted. Moved load gathers in the "
+            "cheapest hours that can take it, which may raise a new peak, on this day or another.",
+            "Painéis reduzem a demanda diurna; a energia injetada não é descontada. A carga "
+            "deslocada se concentra nas horas mais baratas que a comportam, o que pode criar nova "
+            "máxima, neste ou em outro dia.",
         ),
     )
 
@@ -114,10 +116,11 @@ def bills(subject: Subject) -> Figure:
     say = subject.say
     rows = subject.db.frame(f"select class, design, {CHANGE} from tou_classes")
     table = 100 * rows.fillna(0).pivot_table(index="class", columns="design", values="change")
+    names = [class_name(say, name) for name in table.index]
     series = {name: table[design] for design, name in design_names(subject).items()}
     return Figure(
         say("Change in each class's annual cost", "Variação do custo anual de cada classe"),
-        charts.bars(say, table.index, series, say("Change (%)", "Variação (%)"), decimals=1),
+        charts.bars(say, names, series, say("Change (%)", "Variação (%)"), decimals=1),
         say(
             "The new bill plus equipment and discomfort, against the bill at the reference tariff.",
             "Nova fatura mais equipamentos e desconforto, ante a fatura à tarifa de referência.",

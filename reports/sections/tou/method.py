@@ -20,6 +20,7 @@ _DESIGNS = {
 
 def paragraphs(subject: Subject) -> list[Block]:
     say = subject.say
+    designs = [f"{name}: {say(*_DESIGNS[key])}" for key, name in design_names(subject).items()]
     return [
         Paragraph(
             say(
@@ -33,7 +34,7 @@ def paragraphs(subject: Subject) -> list[Block]:
                 "para a nova demanda, até recuperarem o custo. Os valores não incluem tributos.",
             )
         ),
-        Bullets([f"{name}: {say(*_DESIGNS[key])}" for key, name in design_names(subject).items()]),
+        Bullets(designs) if len(designs) > 1 else Paragraph(designs[0]),
     ]
 
 

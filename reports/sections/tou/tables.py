@@ -1,22 +1,26 @@
 """The chapter's tables, and those of its annex."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
 from rateio.reports import columns
 from rateio.reports.document import Column, Subject, Table
 from rateio.reports.language import Voice, rounded
-from rateio.reports.sections.tou.designs import design_name, design_names, in_sentence
+from rateio.reports.sections.tou.designs import (
+    CHANGE,
+    Summary,
+    class_name,
+    design_name,
+    design_names,
+)
 
 MOST_CONSUMERS = 1000
 _DAY_TYPES = ("weekday", "saturday", "sunday_holiday")
-CHANGE = "annual_cost / nullif(reference_cost, 0) - 1 as change"
 
 
-def comparison(say: Voice, designs: Sequence[Mapping[str, Any]]) -> Table:
-    return Table(
+def comparison(say: Voice, designs: Sequence[Summary]) -> list[Table]:
+    table = Table(
         say("The designs compared", "Comparação das tarifas"),
         _named(say, pd.DataFrame(designs)),
         [
@@ -27,7 +31,9 @@ def comparison(say: Voice, designs: Sequence[Mapping[str, Any]]) -> Table:
             columns.number("mean_fio_b_per_mwh", say("Mean Fio B", "Fio B médio"), "R$/MWh", 2),
             columns.number("highest_fio_b", say("Highest Fio B", "Fio B máximo"), "R$/MWh", 2),
             columns.percent("market_kept", say("Market kept", "Mercado mantido")),
-            columns.percent("peak_change", say("Peak demand", "Demanda máxima"), signed=True),
+            columns.percent(
+                "peak_change", say("Change in peak", "Variação da máxima"), signed=True
+            ),
         ],
         say(
             "Mean Fio B is weighted by the reference load. Market means purchases from the grid.",
@@ -35,6 +41,7 @@ def comparison(say: Voice, designs: Sequence[Mapping[str, Any]]) -> Table:
             "Mercado é a energia comprada da rede.",
         ),
     )
+    return [table] if len(designs) > 1 else []
 
 
 def reconciliation(subject: Subject, cost: float) -> Table:
@@ -43,7 +50,7 @@ def reconciliation(subject: Subject, cost: float) -> Table:
     missed = {design: rounded(paid[design].sum(), 2) - rounded(cost, 2) for design in names}
     return Table(
         say("Revenue reconciliation: Fio B by class", "Conciliação da receita: Fio B por classe"),
-        paid.reset_index(),
+        paid.rename(index=lambda name: class_name(say, name)).reset_index(),
         [
             columns.text("class", say("Class", "Classe")),
             *(columns.money(key, name, _yearly(say), total=True) for key, name in names.items()),
@@ -63,25 +70,20 @@ def classes(subject: Subject) -> Table:
     )
     return Table(
         say("Bills by class", "Faturas por classe"),
-        _named(say, rows),
-        [columns.text("class", say("Class", "Classe")), _design_column(say), *_bill_columns(say)],
+        _named(say, rows).assign(name=[class_name(say, name) for name in rows["class"]]),
+        [columns.text("name", say("Class", "Classe")), *_bill_columns(subject)],
         _bill_note(say),
     )
 
 
-def equipment(say: Voice, designs: Sequence[Mapping[str, Any]]) -> list[Table]:
+def equipment(say: Voice, designs: Sequence[Summary]) -> list[Table]:
     rows = _named(say, pd.DataFrame(designs))
-    groups = say.number(designs[0]["groups"])
     table = Table(
         say("Equipment bought, and the cost shifted", "Equipamentos comprados e custo transferido"),
         rows,
         [
             _design_column(say),
-            columns.number(
-                "with_panels",
-                say("Groups with panels", "Grupos com painéis"),
-                say(f"of {groups}", f"de {groups}"),
-            ),
+            columns.number("with_panels", say("Groups with panels", "Grupos com painéis")),
             columns.number("pv_kw", say("Solar panels", "Painéis solares"), "kW", 1),
             columns.number("battery_kwh", say("Batteries", "Baterias"), "kWh", 1),
             columns.number("fio_b_avoided", say("Fio B avoided", "Fio B evitado"), _yearly(say)),
@@ -96,12 +98,13 @@ def equipment(say: Voice, designs: Sequence[Mapping[str, Any]]) -> list[Table]:
             "zero quando todos os têm.",
         ),
     )
-    return [table] if rows["pv_kw"].any() or rows["battery_kwh"].any() else []
+    is_bought = rows["pv_kw"].any() or rows["battery_kwh"].any()
+    return [table] if is_bought and len(designs) > 1 else []
 
 
 def tariffs(subject: Subject) -> list[Table]:
-    designs = subject.settings["designs"]
-    return [_by_period(subject), *([_by_hour(subject)] if "shapley" in designs else [])]
+    day_types = _DAY_TYPES if "shapley" in subject.settings["designs"] else ()
+    return [_by_period(subject), *(_by_hour(subject, day_type) for day_type in day_types)]
 
 
 def consumers(subject: Subject) -> Table:
@@ -122,8 +125,7 @@ def consumers(subject: Subject) -> Table:
         _named(say, rows),
         [
             columns.text("consumer_group", say("Group", "Grupo")),
-            _design_column(say),
-            *_bill_columns(say),
+            *_bill_columns(subject),
             columns.number("pv_kw", say("Panels", "Painéis"), "kW", 1),
         ],
         _bill_note(say) + (cut if is_cut else ""),
@@ -148,28 +150,27 @@ def _by_period(subject: Subject) -> Table:
     )
 
 
-def _by_hour(subject: Subject) -> Table:
-    say = subject.say
+def _by_hour(subject: Subject, day_type: str) -> Table:
+    say, day = subject.say, subject.say.term(day_type).lower()
     rows = subject.db.frame(
-        f"""pivot (
-            select month, printf('%02d:00', hour) as hour, day_type, fio_b_per_mwh
-            from tou_tariff where design = 'shapley'
-        ) on day_type in {_DAY_TYPES} using max(fio_b_per_mwh) order by month, hour"""
+        """select printf('%02d:00', hour) as hour, month::text as month, fio_b_per_mwh
+        from tou_tariff where design = 'shapley' and day_type = $day_type""",
+        day_type=day_type,
     )
-    name = in_sentence(say, "shapley")
     return Table(
-        say(f"Fio B by month and hour with {name}", f"Fio B por mês e hora com {name}"),
-        rows.assign(month=rows["month"].map(say.month)),
+        say(f"Shapley Fio B in R$/MWh: {day}", f"Fio B de Shapley em R$/MWh: {day}"),
+        rows.pivot_table("fio_b_per_mwh", "hour", "month").reset_index(),
         [
-            columns.text("month", say("Month", "Mês")),
             columns.text("hour", say("From", "Início")),
-            *(columns.number(key, say.term(key), "R$/MWh", 2) for key in _DAY_TYPES),
+            *(columns.number(str(month), say.month(month), decimals=2) for month in range(1, 13)),
         ],
     )
 
 
-def _bill_columns(say: Voice) -> list[Column]:
+def _bill_columns(subject: Subject) -> list[Column]:
+    say = subject.say
     return [
+        *([_design_column(say)] if len(subject.settings["designs"]) > 1 else []),
         columns.number("reference_cost", say("Bill before", "Fatura antes"), _yearly(say)),
         columns.number("bill", say("Bill after", "Fatura depois"), _yearly(say)),
         columns.number("annual_cost", say("Annual cost", "Custo anual"), _yearly(say)),

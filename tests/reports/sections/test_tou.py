@@ -1,7 +1,7 @@
 import pytest
 
 from rateio.reports.assembly import job_section
-from rateio.reports.document import Figure, Notice, Table
+from rateio.reports.document import Figure, Notice, Paragraph, Table
 from rateio.reports.language import Voice
 from rateio.schema.connection import reading
 from tests.compute.tou.samples import GROUPS, PRICES, curves
@@ -33,10 +33,12 @@ def test_the_chapter_says_what_is_recovered_and_who_pays_for_it(run_cycle):
     section = section_of(run, "pt-BR")
     # Shops buy 10 kW for R$ 4,000 a year, and so raise the price from 600 to 640.
     assert plain(section.summary) == (
-        "De um custo anual de R$ 35.136, com a resposta do mercado, o Fio B recupera 100,00% com "
-        "a tarifa uniforme e 100,00% com a tarifa Shapley. Com a tarifa uniforme, a variação do "
-        "custo anual por classe vai de -21,3% (commercial) a +6,7% (residential)."
+        "Com a resposta do mercado, a tarifa uniforme recupera 100,00% do custo anual de "
+        "R$ 35.136. Por classe, o custo anual varia de -21,3% (comercial) a +6,7% (residencial)."
     )
+    prose = plain(block.text for block in section.blocks if isinstance(block, Paragraph))
+    assert "o Fio B é de R$ 240,00/MWh" in prose
+    assert "evitam R$ 7.027 de Fio B por ano, dos quais R$ 3.514 recaem" in prose
     tables = by_caption([*section.blocks, *section.annex], Table)
     revenue = tables["Conciliação da receita: Fio B por classe"].rows
     assert list(revenue["flat"]) == pytest.approx([0.4 * 35_136, 0.6 * 35_136])
@@ -44,9 +46,9 @@ def test_the_chapter_says_what_is_recovered_and_who_pays_for_it(run_cycle):
     assert list(bought[["with_panels", "fio_b_avoided", "cost_shifted"]]) == pytest.approx(
         [1, 0.2 * 35_136, 0.1 * 35_136]
     )
-    # Daytime demand is half the peak: it pays half the cost's share of every hour, on 10 kW.
-    hourly = tables["Fio B por mês e hora com a tarifa Shapley"].rows
-    assert list(hourly["weekday"][[0, 12]]) == pytest.approx([250, 200])
+    # Half of the cost falls on all 24 hours, and the other half on the 16 without sun.
+    hourly = tables["Fio B de Shapley em R$/MWh: sábado"].rows
+    assert list(hourly["10"][[0, 12]]) == pytest.approx([250, 200])
     assert len(by_caption(section.blocks, Figure)) == 5
 
 
