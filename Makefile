@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
-BENCHMARKS ?= hourly must tou feeder loading cycle cluster
+BENCHMARKS ?= hourly must tou feeder loading cycle
 
 .PHONY: demo test lint docs kills bench
 

@@ -9,6 +9,7 @@ import pytest
 
 import rateio
 from rateio.cli.main import main
+from rateio.example.writing import write_example
 from rateio.schema import connection
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -36,6 +37,14 @@ def _new_databases_are_copies(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(connection, "_create", copy)
         yield
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The bundled example's cycle file, run once on one thread. Copy its folder to change it."""
+    cycle = write_example(tmp_path_factory.mktemp("demo"))
+    rateio.run(cycle, reports=False, threads=1)
+    return cycle
 
 
 @pytest.fixture
