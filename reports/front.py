@@ -43,13 +43,19 @@ def first_page(
     warnings = decisive_findings(db, run.run_id, say)
     more = len(warnings) - _MOST_WARNINGS
     return {
-        "opening": _opening(db, run, say) if sections else "",
+        "opening": _opening(db, run, say),
         "key_figures": _key_figures(list(sections.values())),
         "decisions": [
             {"anchor": job, "title": section.title, "text": " ".join(section.summary)}
             for job, section in sections.items()
         ],
-        "changes": _changes(run, sections, say),
+        "previous_cycle": run.previous_cycle,
+        "changes": [
+            {"title": section.title, "text": " ".join(section.changes)}
+            for section in sections.values()
+            if section.changes
+        ],
+        "without_changes": _without_changes(run, say),
         "warnings": list(warnings[:_MOST_WARNINGS]),
         "more_warnings": say.count(more, "more warning|more warnings", "aviso|avisos")
         if more > 0
@@ -74,6 +80,11 @@ def signatories(run: StoredRun, say: Voice) -> list[Printed]:
 
 
 def _opening(db: Database, run: StoredRun, say: Voice) -> str:
+    if not run.jobs:
+        return say(
+            "This run only loaded and checked its data.",
+            "Esta execução apenas carregou e conferiu os dados.",
+        )
     files = say.count(len(input_files(db, run.run_id)), "file|files", "arquivo|arquivos")
     passed = int(audits(db, run.run_id, say)["holds"].sum())
     checks = say.count(passed, "audit|audits", "verificação|verificações")
@@ -94,19 +105,9 @@ def _key_figures(sections: Sequence[Section]) -> list[KeyFigure]:
     return [sections[job].key_figures[rank] for job, rank in chosen]
 
 
-def _changes(run: StoredRun, sections: Mapping[str, Section], say: Voice) -> list[str]:
-    if changes := [" ".join(section.changes) for section in sections.values() if section.changes]:
-        return changes
+def _without_changes(run: StoredRun, say: Voice) -> str:
     if run.previous_cycle is None:
-        return [
-            say(
-                "There is no previous cycle to compare with.",
-                "Não há ciclo anterior para comparação.",
-            )
-        ]
-    return [
-        say(
-            f"The previous cycle, {run.previous_cycle}, has no comparable results.",
-            f"O ciclo anterior, {run.previous_cycle}, não tem resultados comparáveis.",
+        return say(
+            "There is no previous cycle to compare with.", "Não há ciclo anterior para comparação."
         )
-    ]
+    return say("It has no comparable results.", "Ele não tem resultados comparáveis.")

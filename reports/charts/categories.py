@@ -45,6 +45,9 @@ def bars(
         right, left = right + widths.clip(min=0), left + widths.clip(max=0)
         if decimals is not None and not stacked:
             _write_values(axes, say, rows, widths, values, decimals)
+    if stacked and ((right > 0) & (left < 0)).any():  # the end of such a bar is not its total
+        look = {"marker": "D", "markersize": 3.5, "markerfacecolor": "white", "color": INK}
+        axes.plot(right + left, np.arange(shown), label="Total", linestyle="")[0].set(**look)
     if decimals is not None and stacked:
         ends = np.where(right + left < 0, left, right)
         _write_values(axes, say, np.arange(shown), ends, right + left, decimals)
@@ -152,4 +155,4 @@ def _finish_bars(axes: Axes, names: list[object], value_label: str, inches_each:
     axes.grid(axis="x")
     axes.spines["left"].set_visible(False)
     axes.tick_params(axis="y", length=0, labelcolor=INK)
-    set_height(axes, min(0.6 + inches_each * len(names), 7.5))
+    set_height(axes, min(0.7 + inches_each * len(names), 7.5))

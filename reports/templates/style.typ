@@ -51,11 +51,26 @@
   }
 }
 
+// Sets `body` in the largest type at which it fits under a heading on one page.
+#let on-one-page(body) = layout(room => {
+  let at(size) = { set text(size); set par(leading: 0.55em, spacing: 0.85em); body }
+  let fits(size) = measure(at(size), width: room.width).height < room.height - 44pt
+  at((10.5pt, 10pt, 9.5pt, 9pt).find(size => size == 9pt or fits(size)))
+})
+
+#let decisions(..rows) = grid(
+  columns: (10.5em, 1fr), column-gutter: 0pt, inset: (y: 0.55em),
+  stroke: (_, y) => if y > 0 { (top: 0.5pt + rule) },
+  ..for (anchor, title, body) in rows.pos() {
+    (pad(right: 1em, par(justify: false, link(anchor, strong(title)))), par(breaking(body)))
+  },
+)
+
 #let small-print(body) = block(above: 0.7em, text(8.5pt, fill: grey, breaking(body)))
 
 #let notice(body) = block(
   width: 100%, inset: (x: 9pt, y: 6.5pt), spacing: 0.7em, fill: rgb("#fdf6e7"), breakable: false,
-  stroke: (left: 2pt + rgb("#e69f00")), text(9.5pt, breaking(body)),
+  stroke: (left: 2pt + rgb("#e69f00")), text(0.92em, breaking(body)),
 )
 
 #let key-figures(..figures) = block(spacing: 1.2em, breakable: false, {
