@@ -139,6 +139,7 @@ def _before_and_after(
     subject: Subject, rows: pd.DataFrame
 ) -> dict[str, tuple[ArrayLike, ArrayLike]]:
     """The reference comes last, so that each design has the same colour in every chart."""
+    rows = rows.assign(hour=rows["hour"] + 0.5)  # a step is drawn round its point
     day = rows.drop_duplicates("hour")
     before = {subject.say("Reference", "Referência"): (day["hour"], day["before"])}
     return {**_by_design(subject, rows, "hour", "after"), **before}

@@ -5,12 +5,23 @@ import pytest
 import rateio
 from rateio.compute.tou.curves import read_curves
 from rateio.compute.tou.members import read_members
+from rateio.compute.tou.reading import Inputs, consumers_of
 from rateio.compute.tou.results import cost_shifted
 from rateio.compute.tou.settings import TouSettings
 from rateio.compute.tou.slots import day_counts, slot_keys
 from rateio.schema.connection import reading
 from rateio.schema.scope import scope_of_run, show
-from tests.compute.tou.samples import GROUPS, PRICES, SOLAR, SUN, curves, problems_of
+from tests.compute.tou.samples import (
+    GROUPS,
+    PRICES,
+    SOLAR,
+    SUN,
+    curves,
+    home_kw,
+    one_day,
+    problems_of,
+    slots,
+)
 
 HOURS = 366 * 24
 STEADY = curves(homes=lambda *_: 10, shops=lambda *_: 10)
@@ -103,6 +114,7 @@ def test_a_groups_own_terms_replace_the_settings(run_cycle):
         reference_fio_b = {[600] * 12 + [100] * 12}
         cost = {0.2 * 50 * HOURS}
         elasticity = 1
+        discomfort_per_kwh = 0.01
         min_recovery = 0
         export_credit = 100
         pv.profile = {SUN}
@@ -113,7 +125,19 @@ def test_a_groups_own_terms_replace_the_settings(run_cycle):
     accounts = run.table("tou_consumers").set_index("consumer_group")
     moved_kw = accounts["moved_kwh"] / (HOURS / 2)
     assert list(moved_kw[list(names)]) == pytest.approx([0.5, 0, 0, 1, 0])
+    assert accounts["discomfort_cost"]["free"] == pytest.approx(0.01 * HOURS / 2)
     assert accounts["pv_kw"]["roofed"] == pytest.approx(0.25 * 240 / sum(SUN))
+
+
+def test_physical_limits_are_those_of_the_type_of_day_over_all_months():
+    load_kw = np.array([[home_kw(*slot) + len(slot[1]) for slot in slots()]]).reshape(1, 36, 24)
+    terms = ("pv_cost_per_kwp", "pv_max_share", "min_load_factor", "max_load_factor", "elasticity")
+    members = pd.DataFrame(np.nan, [0], terms)
+    market = one_day(np.ones(24), days=day_counts(2024))
+    consumer = consumers_of(TouSettings(), Inputs(2024, members, load_kw, market, market.price))
+    # June's Saturday: from January's midnight to December's 21:00, plus 8 for its name.
+    assert consumer.floor_kw[0, 16] == pytest.approx(0.95 * (10.5 + 8))
+    assert consumer.ceiling_kw[0, 16] == pytest.approx(1.05 * (32 + 2.1 + 8))
 
 
 def test_the_cost_may_be_the_feeders(run_cycle):

@@ -56,7 +56,7 @@ def test_readings_and_generation_are_averaged_into_local_slots(run_cycle):
     mw = 1 + YEAR.hour / 100 + (YEAR.normalize() == "2023-09-07") * 0.5  # a holiday on a Thursday
     sun = YEAR.hour.isin([11, 12]) * YEAR.month
     run = run_cycle(
-        PRICES + FLAT + 'export_credit = 9000\npv = { profile = "sun", capacity_mw = 20 }',
+        PRICES + FLAT + 'export_credit = 9000\npv.profile = "sun"',
         consumer_groups="consumer_group,class,pv_cost_per_kwp,meter\nhomes,residential,1,M",
         readings=pd.DataFrame({"meter": "M", "time": YEAR, "mw": mw}).to_csv(index=False),
         generation=pd.DataFrame({"profile": "sun", "time": YEAR, "mw": sun}).to_csv(index=False),
@@ -66,7 +66,7 @@ def test_readings_and_generation_are_averaged_into_local_slots(run_cycle):
     assert september["sunday_holiday", 18] == pytest.approx(1180 + 500 / 5)
     output = run.table("tou_tariff").groupby(["month", "hour"])["export_kw"].max()
     output_pu = output / run.table("tou_summary")["pv_kw"].item()
-    assert list(output_pu[[(3, 10), (3, 11), (12, 12)]]) == pytest.approx([0, 3 / 20, 12 / 20])
+    assert list(output_pu[[(3, 10), (3, 11), (12, 12)]]) == pytest.approx([0, 3 / 12, 1])
 
 
 def test_the_reference_tariff_may_be_a_table_and_unused_settings_are_named(run_cycle):

@@ -73,6 +73,23 @@ def test_a_battery_carries_the_dear_hour(max_rate, size):
     assert plan.purchase_kw.ravel() == pytest.approx([0, 7.25])
 
 
+@pytest.mark.parametrize(
+    ("price", "load", "size"), [([10, 1, 1], [4, 0, 0], 20), ([10, 10, 1], [4, 4, 0], 40)]
+)
+def test_the_faster_of_charging_and_discharging_sizes_the_battery(price, load, size):
+    market = one_day(price, battery=Battery(0.1, 1.0, 0.8, 0.25))
+    plan = best_plans(one_consumer(load, elasticity=0), market)
+    assert plan.battery_kwh == pytest.approx([size])
+
+
+def test_annual_cost_adds_the_battery_and_the_discomfort_to_the_bill():
+    # Of 4 kWh in the dear hour, 2 move at 0.1 each and 2 wait in a battery at 0.3 each.
+    consumer = one_consumer([4, 4])
+    market = one_day([2, 0.5], discomfort=0.1, battery=Battery(0.3, 1, 1, 1))
+    year = respond(Offer(market, market.price, market.price, 0.0), consumer).accounts
+    assert year["annual_cost"] == pytest.approx([8 * 0.5 + 2 * 0.1 + 2 * 0.3])
+
+
 def test_the_bound_on_earnings_counts_each_cycle_and_wraps_around_the_day():
     value = np.array([[[10.0, 1, 5, 4, 5, 2]]])
     bound = battery_earnings_bound(np.array([3.0]), value, Battery(0, 0.5, 0.8, 1))
