@@ -22,7 +22,8 @@ def kept_sources(db: Database, cycle: str, key: str, named: Sequence[int]) -> li
                where status = 'succeeded' and (cycle = $cycle or list_contains(
                    settings ->> {hint}, 'true'))
                order by cycle = $cycle desc, run_id desc limit 1)
-           select source_id from last join meta.run_sources using (run_id) join files using (source_id)
+           select source_id from last join meta.run_sources using (run_id)
+           join files using (source_id)
            where sha256 not in (select sha256 from files where list_contains($named, source_id))
            order by position""",
         key=key,

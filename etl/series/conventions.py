@@ -21,11 +21,13 @@ def stamps_look_like_ends(sheet: Sheet, written: "pd.Series[pd.Timestamp]") -> b
         return True
     if len(times) < 2 or not _whole_days(times.iloc[0], times.iloc[-1], step):
         return False
-    first, last = (f"{times.iloc[n]:%Y-%m-%d %H:%M}" for n in (0, -1))
+    first, last = times.iloc[0], times.iloc[-1]
     sheet.warn(
-        f"The times run from {first} to {last}, so each was read as the end of its interval. "
+        f"The times run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, so each was read "
+        "as the end of its interval. "
         'Confirm it with the hint stamps = "end", or overrule it with stamps = "start".',
-        f"Os horários vão de {first} a {last}, e por isso cada um foi lido como o fim do seu "
+        f"Os horários vão de {first:%d/%m/%Y %H:%M} a {last:%d/%m/%Y %H:%M}, e por isso cada um "
+        "foi lido como o fim do seu "
         'intervalo. Confirme com stamps = "end", ou corrija com stamps = "start".',
     )
     return True

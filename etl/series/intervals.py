@@ -68,7 +68,7 @@ def refuse_off_step(sheet: Sheet, times: pd.DataFrame) -> None:
     """Report each `line` whose `epoch_minute` does not fall on its `length`."""
     stray = times[times["epoch_minute"] % times["length"] > 0]
     faults = [
-        (line, f"{_shown(minute)} does not fall on the series' step of {length:g} minutes")
+        (line, f"{_time_of(minute):%Y-%m-%d %H:%M} is off the series' step of {length:g} minutes")
         for line, minute, length in stray[["line", "epoch_minute", "length"]]
         .head(limits.PROBLEMS_PER_COLUMN)
         .itertuples(index=False)
@@ -83,15 +83,17 @@ def _check_steps(sheet: Sheet, name: str, rows: pd.DataFrame, steps: list[Stretc
     )
     refuse_off_step(sheet, rows.assign(length=np.array([step.minutes for step in steps])[stretch]))
     if len(steps) > 1:
-        old, new, when = steps[0].minutes, steps[1].minutes, _shown(steps[1].since // 5 * 5)
+        old, new, when = steps[0].minutes, steps[1].minutes, _time_of(steps[1].since // 5 * 5)
         more = f" (+{len(steps) - 2})" if len(steps) > 2 else ""
         sheet.warn(
-            f"The step of {quoted(name)} changes from {old} to {new} minutes at {when}{more}. "
-            "If readings are missing instead, give the step with the hint minutes.",
-            f"O passo de {quoted(name)} muda de {old} para {new} minutos em {when}{more}. "
-            "Se na verdade faltam leituras, informe o passo com minutes.",
+            f"The step of {quoted(name)} changes from {old} to {new} minutes at "
+            f"{when:%Y-%m-%d %H:%M}{more}. If readings are missing instead, "
+            "give the step with the hint minutes.",
+            f"O passo de {quoted(name)} muda de {old} para {new} minutos em "
+            f"{when:%d/%m/%Y %H:%M}{more}. Se na verdade faltam leituras, "
+            "informe o passo com minutes.",
         )
 
 
-def _shown(minute: int) -> str:
-    return f"{pd.Timestamp(0) + timedelta(minutes=int(minute)):%Y-%m-%d %H:%M}"
+def _time_of(minute: int) -> pd.Timestamp:
+    return pd.Timestamp(0) + timedelta(minutes=int(minute))

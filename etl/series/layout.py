@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from rateio.etl.tables.hints import DateOrder
+from rateio.etl.tables.hints import DateOrder, DecimalMark
 from rateio.etl.tables.sheet import Sheet
 from rateio.etl.tables.units import parse_unit, split_unit
 from rateio.etl.tables.words import squeezed
@@ -38,8 +38,9 @@ class Channel:
 class Layout:
     """A recognised shape. `calendar` gives the position of `time`, `date`, `hour` and the like.
 
-    `stamps` and `date_order` are what the format prescribes, if anything. `totals` are series that
-    add up the others, `share` is a column of pu beside one of MW, and `site` opens each name.
+    `stamps`, `date_order` and `decimal` are what the format prescribes, if anything. `totals` are
+    series that add up the others, `share` is a column of pu beside one of MW, and `site` is a
+    column that opens each name.
     """
 
     format: str
@@ -51,6 +52,7 @@ class Layout:
     totals: tuple[str, ...] = ()
     share: int | None = None
     site: int | None = None
+    decimal: DecimalMark | None = None
 
     def unread(self, sheet: Sheet) -> list[int]:
         read = {self.name, self.share, self.site, *self.calendar.values()}

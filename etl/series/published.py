@@ -41,7 +41,7 @@ def ons_layout(sheet: Sheet, calendar: Mapping[str, int], name: int | None) -> L
     if not channels:
         return None
     totals = ("SIN", "SISTEMA INTERLIGADO NACIONAL")
-    return Layout(title, calendar, name, channels, "start", "day_first", totals)
+    return Layout(title, calendar, name, channels, "start", "day_first", totals, decimal=".")
 
 
 def scde_layout(sheet: Sheet, calendar: Mapping[str, int], name: int | None) -> Layout | None:

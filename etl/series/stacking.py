@@ -32,7 +32,9 @@ class Stack:
 def stack(sheet: Sheet, layout: Layout) -> Stack:
     channels = layout.channels
     others = [n for n in (channels[0].subtracted, layout.share) if n is not None]
-    marks = decimal_marks(sheet, [*(channel.position for channel in channels), *others])
+    marks = decimal_marks(
+        sheet, [*(channel.position for channel in channels), *others], layout.decimal
+    )
     missing = (*_MISSING, *sheet.source.hints.missing)
     units = {channel.position: channel.unit for channel in channels} | {layout.share: "pu"}
     forms = {n: NumberForm(mark, missing, PERCENT.get(units.get(n))) for n, mark in marks.items()}

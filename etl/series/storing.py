@@ -92,18 +92,18 @@ def _size(unit: str) -> Fraction:
 def _warn_of_skipped_hours(sheet: Sheet, skipped: pd.DataFrame, zone: str) -> None:
     if skipped.empty:
         return
-    line, times = (
-        int(skipped["line"].min()),
-        listing(skipped["written"].dt.strftime("%Y-%m-%d %H:%M").unique(), 4),
+    times, times_pt = (
+        listing(skipped["written"].dt.strftime(f"{day} %H:%M").unique(), 4)
+        for day in ("%Y-%m-%d", "%d/%m/%Y")
     )
     filled = skipped[skipped["value"].fillna(0) != 0]
     if filled.empty:
         sheet.warn(
             f"The clocks skipped {times}. The file's rows for then are empty or zero, "
             "and were left out.",
-            f"O horário de verão pulou {times}. As linhas desse horário estão vazias ou "
+            f"O horário de verão pulou {times_pt}. As linhas desse horário estão vazias ou "
             "zeradas, e foram deixadas de fora.",
-            line,
+            int(skipped["line"].min()),
             "info",
         )
         return
@@ -111,7 +111,8 @@ def _warn_of_skipped_hours(sheet: Sheet, skipped: pd.DataFrame, zone: str) -> No
     sheet.warn(
         f"The clocks of {zone} skipped {times}, yet {names} has readings then, which were left "
         'out. If the file ignores daylight saving, add a hint such as timezone = "Etc/GMT+3".',
-        f"O horário de verão de {zone} pulou {times}, mas {names} tem leituras nesse horário, que "
+        f"O horário de verão de {zone} pulou {times_pt}, mas {names} tem leituras nesse "
+        "horário, que "
         "foram deixadas de fora. Se o arquivo ignora o horário de verão, use "
         'timezone = "Etc/GMT+3".',
         int(filled["line"].min()),

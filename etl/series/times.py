@@ -40,7 +40,7 @@ class Times:
 def read_times(sheet: Sheet, hints: SeriesHints, layout: Layout, table: pd.DataFrame) -> Times:
     """Read `table`: the distinct cells of the calendar's columns, with `line` and `rows`."""
     stamps = _dates(sheet, layout, table)
-    table = table[[stamp is not None for stamp in stamps]].reset_index(drop=True)
+    table = table.loc[[stamp is not None for stamp in stamps]].reset_index(drop=True)
     days = pd.DataFrame([s for s in stamps if s], columns=list(Stamp._fields), dtype=object)
     table["offset"] = pd.to_timedelta(days["offset"])
     table["length"] = _stated_lengths(sheet, hints, layout, table)

@@ -21,6 +21,7 @@ from rateio.etl.tables.words import BLANKS
 from rateio.schema.errors import InputError, Problem, listing
 from rateio.schema.findings import Finding
 
+_WRAPPED = re.compile(r'"((?:[^"]|"")*+)"\s*')
 _SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", "|": "bar"}
 
 
@@ -32,13 +33,18 @@ def delimited_grid(source: Source[FileHints], file: File, known: Vocabulary, scr
     if re.match(r"\s*<(!doctype|html|\?xml)", "".join(start[:3]), re.IGNORECASE):
         remedy = "Download the data again or, if Excel opens it, save it as xlsx."
         raise InputError(Problem("it is a web page or XML, not a table", remedy, file.name))
+    lines_of = partial(_lines, file, encoding)
+    if wrapped := _is_wrapped(start):
+        start, lines_of = list(map(_unwrapped, start)), partial(lines_of, wrapped=True)
     separator = source.hints.separator or max(
         _SEPARATORS, key=lambda mark: _fit(_head(start, mark), known)
     )
 
     def stage(table: str, header: Row, width: int) -> None:
-        if not stage_in_bulk(source.db, table, file, encoding, separator, header, width, scratch):
-            with closing(_lines(file, encoding)) as lines:
+        if wrapped or not stage_in_bulk(
+            source.db, table, file, encoding, separator, header, width, scratch
+        ):
+            with closing(lines_of()) as lines:
                 rows = _aligned(
                     source, file.name, _rows(lines, separator, file.name), header, width
                 )
@@ -48,14 +54,27 @@ def delimited_grid(source: Source[FileHints], file: File, known: Vocabulary, scr
     return Grid(file.name, file.member, _head(start, separator), details, stage, separator)
 
 
-def _lines(file: File, encoding: str) -> Generator[str, None, None]:
+def _lines(file: File, encoding: str, wrapped: bool = False) -> Generator[str, None, None]:
     with file.path.open(encoding=encoding, newline="") as text:
         lines = iter(partial(text.readline, limits.LINE_CHARACTERS + 1), "")
         for number, line in enumerate(lines, 1):
             limits.enforce(
                 "characters a line", len(line), limits.LINE_CHARACTERS, file.name, number
             )
-            yield line.removeprefix("\ufeff").removesuffix("\x1a")
+            bare = line.removeprefix("\ufeff").removesuffix("\x1a")
+            yield _unwrapped(bare) if wrapped else bare
+
+
+def _is_wrapped(lines: list[str]) -> bool:
+    """Excel puts each line in quotes on saving a CSV that it has opened as a single column."""
+    filled = [line for line in lines if line.strip()]
+    whole = all(map(_WRAPPED.fullmatch, filled))
+    return whole and all(any(mark in line for mark in _SEPARATORS) for line in filled)
+
+
+def _unwrapped(line: str) -> str:
+    found = _WRAPPED.fullmatch(line)
+    return found[1].replace('""', '"') + "\n" if found else line
 
 
 def _rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:

@@ -48,7 +48,8 @@ def header_row(head: Sequence[Row], known: Vocabulary) -> Row:
         first = head.index(tied[0])
         data = next((row.line for row in head[first + 1 :] if _is_data(row, tied)), head[-1].line)
         above = [row for row in tied if row.line < data] or tied[:1]
-        return max(above, key=lambda row: (_filled(row), row.line))
+        header = max(above, key=lambda row: (_filled(row), row.line))
+        return next(row for row in above if row.cells == header.cells)
     [(usual, _)] = Counter(map(_filled, head)).most_common(1)
     return next(row for row in head if _filled(row) >= usual)
 
@@ -117,7 +118,9 @@ def _joined(names: Row, units: Row) -> list[str]:
 
 
 def _is_data(row: Row, candidates: Sequence[Row]) -> bool:
-    return row not in candidates and is_figure(next(filter(None, row.cells)))
+    filled = [cell for cell in row.cells if cell]
+    full = len(filled) >= max(map(_filled, candidates)) and not filled[0].endswith(":")
+    return row not in candidates and any(map(is_figure, filled if full else filled[:1]))
 
 
 def _filled(row: Row) -> int:

@@ -71,11 +71,14 @@ class _Evidence:
         return "." if self.points >= self.commas else ","
 
 
-def decimal_marks(sheet: Sheet, positions: Sequence[int]) -> dict[int, DecimalMark]:
+def decimal_marks(
+    sheet: Sheet, positions: Sequence[int], usual: DecimalMark | None = None
+) -> dict[int, DecimalMark]:
     """Return the decimal mark of each of these columns, or ask for the hint.
 
     One value such as `0,5` settles a column, since any that disagrees is then refused. A column
-    that has only values such as `1.234` follows the others, if they all agree.
+    that has only values such as `1.234` follows the others, if they all agree, or else the
+    `usual` mark of its format.
     """
     if hint := sheet.source.hints.decimal:
         sheet.note("decimal mark", _MARK_NAMES[hint])
@@ -88,7 +91,7 @@ def decimal_marks(sheet: Sheet, positions: Sequence[int]) -> dict[int, DecimalMa
     marks: dict[int, DecimalMark] = {}
     problems = []
     for position, found in evidence.items():
-        mark = found.mark or _borrowed_mark(sheet, position, found, proven)
+        mark = found.mark or _borrowed_mark(sheet, position, found, proven, usual)
         if mark is None:
             cause = (
                 f"{quoted(found.doubtful_cell)} in column {quoted(sheet.headers[position])} may "
@@ -119,12 +122,17 @@ def unpivoted(cells: str, positions: Sequence[int], keep: str = "line") -> str:
 
 
 def _borrowed_mark(
-    sheet: Sheet, position: int, found: _Evidence, proven: set[DecimalMark]
+    sheet: Sheet,
+    position: int,
+    found: _Evidence,
+    proven: set[DecimalMark],
+    usual: DecimalMark | None,
 ) -> DecimalMark | None:
     if found.doubtful_line is None:
         return next(iter(proven)) if len(proven) == 1 else "."
     if not proven:  # where commas separate the cells, a point is the decimal mark
-        return "." if sheet.separator == "," and "." in found.doubtful_cell else None
+        expected = "." if sheet.separator == "," else usual
+        return expected if expected and expected in found.doubtful_cell else None
     if len(proven) > 1:
         return None
     [mark] = proven

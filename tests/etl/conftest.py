@@ -42,7 +42,8 @@ _LOCAL = "strftime(timezone('America/Sao_Paulo', timezone('UTC', time)), '%Y-%m-
 
 @pytest.fixture(scope="session")
 def input_tables():
-    with duckdb.connect(config={"TimeZone": "UTC"}) as connection:
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
+        connection.execute("set TimeZone = 'UTC'")
         create_tables(Database(connection))
         yield Database(connection)
 
