@@ -21,6 +21,7 @@ _MOST_ROUNDS = 500
 _SETTLED = 1e-6
 _FLAT = 1e-10
 _LEAST_CUTS = 20
+_FEW_SCENARIOS = 300
 
 
 @dataclass(frozen=True)
@@ -82,41 +83,55 @@ def _rounded_to_less_penalty(curve: CostCurve, must_mw: float) -> float:
 def _by_cutting_planes(curves: Sequence[CostCurve], aim: Aim, must_mw: Floats) -> Floats | None:
     """Solve the linear programme, adding only those of its rows that turn out to bind.
 
-    Variables: each contract, then each one's expected objective. Every row is a tangent to a
-    convex cost, so the programme's answer is exact once it breaks no further row.
+    Variables: each contract, each one's expected objective, then each group's penalty in each
+    scenario. A cut is a tangent to a convex cost, so the answer is exact once it breaks no cut.
     """
     count, probability = len(curves), curves[0].outlook.probability
     scenarios, unit = len(probability), _money_unit(curves)
-    upper = np.append([curve.breakpoints_mw[-1] for curve in curves], np.full(count, np.inf))
-    most_cuts = int(2 * (1 - aim.level) * scenarios) + _LEAST_CUTS
+    # One group keeps the programme small, but it closes in slowly if the scenarios are few.
+    groups = np.eye(count) if scenarios <= _FEW_SCENARIOS else np.ones((1, count))
+    cost = np.repeat([0.0, 1.0, 0.0], [count, count, len(groups) * scenarios])
+    upper = np.full(len(cost), np.inf)
+    upper[:count] = [curve.breakpoints_mw[-1] for curve in curves]
+    unit_rows = Matrix(sparse.eye_array(len(cost) - count, len(cost) - count + 1 + scenarios))
+    sums = [Matrix((scenarios, 2 * count)), *[sparse.eye_array(scenarios)] * len(groups)]
+    covers = _beside(Matrix(sparse.hstack(sums)), _cover(scenarios))
+    most_scenarios = int(2 * (1 - aim.level) * scenarios) + _LEAST_CUTS
     rows: list[Matrix] = []
     limits: list[Floats] = []
     objective, covered = np.full(count, -np.inf), np.full(scenarios, -np.inf)
+    estimate, is_covered = np.zeros((len(groups), scenarios)), np.zeros(scenarios, bool)
+    tolerance = _SETTLED
     for _ in range(_MOST_ROUNDS):
         tangents = [_tangents(c, mw) / unit for c, mw in zip(curves, must_mw, strict=True)]
         passed_on, passed_on_slope, penalty, penalty_slope = np.stack(tangents, axis=1)
         value = ((aim.passed_on_weight * passed_on + penalty) * probability).sum(axis=1)
         slope = ((aim.passed_on_weight * passed_on_slope + penalty_slope) * probability).sum(axis=1)
-        slope[np.abs(slope) < _FLAT] = 0  # a speck of rounding upsets the solver's scaling
-        total = penalty.sum(axis=0)
-        broken = np.flatnonzero(total > covered + _SETTLED)
-        worst = broken[np.argsort(-total[broken], kind="stable")[:most_cuts]]
-        low = np.flatnonzero(value > objective + _SETTLED)
+        total, of_group = penalty.sum(axis=0), np.einsum("gc,cs->gs", groups, penalty)
+        broken = np.flatnonzero(total > covered + tolerance * (len(groups) + 1))
+        worst = broken[np.argsort(-total[broken], kind="stable")[:most_scenarios]]
+        low = np.flatnonzero(value > objective + tolerance)
         if not len(worst) and not len(low):
             return np.round(must_mw, 7)
-        own = Matrix(np.hstack([np.diag(slope), -np.eye(count)])[low])
-        joint = Matrix(np.hstack([penalty_slope.T[worst], np.zeros((len(worst), count))]))
-        rows += [_beside(own, Matrix((len(low), 1 + scenarios)))]
-        rows += [_beside(joint, Matrix(_cover(scenarios)[worst]))]
-        limits += [(slope * must_mw - value)[low]]
-        limits += [((penalty_slope * must_mw[:, None]).sum(axis=0) - total)[worst]]
+        group, column = np.nonzero((of_group > estimate + tolerance)[:, worst])
+        scenario = worst[column]
+        slopes = np.vstack([np.diag(slope)[low], groups[group] * penalty_slope.T[scenario]])
+        slopes[np.abs(slopes) < _FLAT] = 0  # a speck of rounding upsets the solver's scaling
+        bounded = np.append(low, count + group * scenarios + scenario)
+        heights = np.append(value[low], of_group[group, scenario])
+        new = worst[~is_covered[worst]]
+        is_covered[new] = True
+        rows += [_beside(Matrix(slopes), -unit_rows[bounded]), covers[new]]
+        limits += [np.einsum("rc,c->r", slopes, must_mw) - heights, np.zeros(len(new))]
         limit = np.concatenate(limits)
-        cost = np.repeat([0.0, 1.0], count)
         found = _solve(curves, aim, cost, upper, rows, (np.full(len(limit), -np.inf), limit))
         if found is None:
             return None
         must_mw, objective = found[:count], found[count : 2 * count]
-        covered = found[2 * count] + found[2 * count + 1 :]
+        estimate = found[2 * count : len(cost)].reshape(estimate.shape)
+        covered = found[len(cost)] + found[len(cost) + 1 :]
+        # The solver may break its rows by a little. Adding them again would change nothing.
+        tolerance = _SETTLED + max((sparse.vstack(rows) @ found - limit).max(), 0)
     raise CalculationError("must: the risk problem does not settle. Try a lower risk.weight.")
 
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks import must_peers
+from rateio.compute.must import risk
 from rateio.compute.must.billing import Outlook, yearly_costs
 from rateio.compute.must.optimum import CostCurve, rounded_up
+from rateio.compute.must.programme import minimise
 from rateio.compute.must.risk import Aim, cvar, joint_optimum_mw, penalty_cvar
 from rateio.compute.must.rules import RULES
 
@@ -42,6 +44,21 @@ def test_a_weight_on_risk_gives_the_optimum_of_the_whole_lp(rule, seed):
     ours_mw = joint_optimum_mw(curves, aim)
     assert ours_mw == pytest.approx(theirs_mw, abs=0.002)
     assert objective(curves, ours_mw, aim) == pytest.approx(least, abs=200)  # a kW of rounding
+
+
+@pytest.mark.parametrize(("contracts", "scenarios", "months"), [(40, 5, 12), (2, 320, 2)])
+def test_so_it_does_with_many_contracts_or_many_scenarios(contracts, scenarios, months):
+    curves, aim = curves_of("current", 0, scenarios, contracts, months), Aim(1, 0.8, weight=30)
+    theirs_mw, _, _ = must_peers.solve([c.outlook for c in curves], RULES["current"], aim)
+    least = objective(curves, [rounded_up(mw) for mw in theirs_mw], aim)
+    assert objective(curves, joint_optimum_mw(curves, aim), aim) == pytest.approx(least, rel=1e-5)
+
+
+def test_it_settles_though_the_solver_breaks_its_rows_a_little(monkeypatch):
+    curves, aim = curves_of("current", 0), Aim(1, 0.9, weight=1)
+    exact_mw = joint_optimum_mw(curves, aim)
+    monkeypatch.setattr(risk, "minimise", lambda *programme: minimise(*programme) * (1 - 1e-8))
+    assert joint_optimum_mw(curves, aim) == pytest.approx(exact_mw, abs=0.002)
 
 
 @pytest.mark.parametrize("seed", range(3))
