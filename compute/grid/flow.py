@@ -48,12 +48,15 @@ class FlowModel:
 
     def flows(self, injection_mw: Floats) -> Floats:
         """Return lossless flows by circuit and case, with phase shifts and scheduled transfers."""
-        injection_mw = self._injected.add_to(np.array(injection_mw, np.float64))
-        return self._shifted.add_to(self._flows_overwriting(injection_mw))
+        return self.flows_in_place(np.array(injection_mw, np.float64))
+
+    def flows_in_place(self, injection_mw: Floats) -> Floats:
+        """Return `flows`, and save a copy by leaving `injection_mw` spoilt."""
+        return self._shifted.add_to(self._changes_in_place(self._injected.add_to(injection_mw)))
 
     def flow_changes(self, injection_mw: Floats) -> Floats:
         """Return β · injection, where β is the sensitivity of each flow to each bus's injection."""
-        return self._flows_overwriting(np.array(injection_mw, np.float64))
+        return self._changes_in_place(np.array(injection_mw, np.float64))
 
     def bus_sensitivities(self, circuit_weights: Floats) -> Floats:
         """Return βᵀ · weights: how a weighted sum of flows grows with a MW at each bus."""
@@ -74,7 +77,7 @@ class FlowModel:
         """Return half of each circuit's loss at each end, and each link's at its inverter."""
         return self._link_losses.add_to(self._half_at_each_end @ np.square(flow_mw))
 
-    def _flows_overwriting(self, injection_mw: Floats) -> Floats:
+    def _changes_in_place(self, injection_mw: Floats) -> Floats:
         if self._link_of_injection.nnz:
             passed_mw = self._link_of_injection @ injection_mw
             injection_mw[self._terminals] -= self._link_ends @ passed_mw

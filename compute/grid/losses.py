@@ -52,7 +52,8 @@ def settle(
     for _ in range(_MOST_ROUNDS):
         demand_mw = np.add(load_mw, fictitious_mw, out=scratch_mw)
         generation_mw = dispatch(demand_mw)
-        flow_mw = model.flows(np.subtract(placement @ generation_mw, demand_mw, out=scratch_mw))
+        injection_mw = np.subtract(placement @ generation_mw, demand_mw, out=scratch_mw)
+        flow_mw = model.flows_in_place(injection_mw)
         next_mw = model.fictitious_loads(flow_mw)
         change_mw = np.abs(np.subtract(next_mw, fictitious_mw, out=scratch_mw), out=scratch_mw)
         largest_mw = change_mw.max()

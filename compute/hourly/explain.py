@@ -26,14 +26,14 @@ def explain(context: Context, settings: HourlySettings, name: str) -> Sequence[E
         return []
     inputs = read_inputs(context, settings)
     study, hours = inputs.study(settings), inputs.cases
-    agents, blocks = [(row["side"], row["agent"]) for row in rows], hours.blocks()
+    agents, blocks = [(row["side"], row["agent"]) for row in rows], study.blocks(hours)
     sums = context.map(_circuit_sums, (study, agents), blocks, "Explaining hours", len(blocks))
     means = reduce(np.add, sums) / len(hours.labels)
     return [
         Explanation(
             f"Mean hourly charge of {ROLES[row['side']]} {row['agent']}, at bus {row['bus']}",
             "R$/year",
-            labelled_parts(inputs.network, settings, row["side"], by_circuit, row),
+            labelled_parts(context.db, inputs.network, settings, row["side"], by_circuit, row),
             row["mean"],
         )
         for row, by_circuit in zip(rows, means, strict=True)

@@ -40,7 +40,7 @@ def run(context: Context, settings: HourlySettings) -> Tables:
     times = pd.DataFrame({"hour_index": np.arange(count), "time": starts})
     with open_ledger(len(inputs.generators.names) + len(inputs.loads.names)) as ledger:
         sums, by_hour = _charge_hours(context, study, hours, ledger)
-        tables = agent_tables(study, hours, times, ledger, settings)
+        tables = agent_tables(context, study, hours, times, ledger, settings)
 
     context.findings.extend(inputs.findings)
     context.findings.extend(
@@ -64,7 +64,7 @@ def run(context: Context, settings: HourlySettings) -> Tables:
 def _charge_hours(
     context: Context, study: Study, hours: Cases, ledger: Ledger
 ) -> tuple[Sums, pd.DataFrame]:
-    blocks, sums, by_hour = hours.blocks(), None, []
+    blocks, sums, by_hour = study.blocks(hours), None, []
     for block in context.map(charge_block, study, blocks, "Charging hours", len(blocks)):
         ledger.append(block.charges)
         by_hour.append(block.by_hour)

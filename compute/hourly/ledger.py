@@ -11,7 +11,8 @@ from rateio.compute.grid.arrays import Floats
 from rateio.schema.errors import StorageError
 
 _IN_MEMORY_BYTES = 2**25
-_VALUES_AT_ONCE = 2**22
+_VALUES_AT_ONCE = 2**21
+_LEAST_AGENTS = 16
 
 
 class Ledger:
@@ -32,18 +33,20 @@ class Ledger:
             ) from error
         self._widths.append(charges.shape[1])
 
-    def by_agents(self) -> Iterator[tuple[slice, Floats]]:
-        hours = sum(self._widths)
-        step = max(_VALUES_AT_ONCE // hours, 1)
-        for first in range(0, self._agents, step):
-            count = min(step, self._agents - first)
-            charges, hour = np.empty((count, hours)), 0
-            for width in self._widths:
-                self._file.seek(charges.itemsize * (hour * self._agents + first * width))
-                stored = np.frombuffer(self._file.read(charges.itemsize * count * width))
-                charges[:, hour : hour + width] = stored.reshape(count, width)
-                hour += width
-            yield slice(first, first + count), charges
+    def groups(self) -> list[slice]:
+        """Cut the agents into groups whose hours fit in memory."""
+        step = max(_VALUES_AT_ONCE // sum(self._widths), _LEAST_AGENTS)
+        return [slice(n, min(n + step, self._agents)) for n in range(0, self._agents, step)]
+
+    def read(self, agents: slice) -> Floats:
+        count = agents.stop - agents.start
+        charges, hour = np.empty((count, sum(self._widths))), 0
+        for width in self._widths:
+            self._file.seek(charges.itemsize * (hour * self._agents + agents.start * width))
+            stored = np.frombuffer(self._file.read(charges.itemsize * count * width))
+            charges[:, hour : hour + width] = stored.reshape(count, width)
+            hour += width
+        return charges
 
 
 @contextmanager

@@ -6,34 +6,45 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rateio.compute.contract import Tables
+from rateio.compute.contract import Context, Tables
 from rateio.compute.grid.arrays import Floats, Indices
 from rateio.compute.grid.network import Network
 from rateio.compute.hourly.ledger import Ledger
 from rateio.compute.hourly.reversals import FlowTally
 from rateio.compute.hourly.settings import HourlySettings
-from rateio.compute.hourly.statistics import describe, histograms, output_bands
+from rateio.compute.hourly.statistics import distributions, output_bands
 from rateio.compute.hourly.study import Cases, Study
 from rateio.compute.nodal.results import agent_rows
 
 
 def agent_tables(
-    study: Study, hours: Cases, times: pd.DataFrame, ledger: Ledger, settings: HourlySettings
+    context: Context,
+    study: Study,
+    hours: Cases,
+    times: pd.DataFrame,
+    ledger: Ledger,
+    settings: HourlySettings,
 ) -> dict[str, pd.DataFrame]:
     """Return the tables that need all of an agent's hours at once."""
-    agents = agent_rows(study.market)
+    agents, groups = agent_rows(study.market), ledger.groups()
     # As categories the names cost a few bytes in each of the many rows that repeat them.
     keys = agents[["agent", "side"]].astype("category")
     pieces: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    for rows, charges in ledger.by_agents():
-        if settings.keep_hours:
-            kept = keys[rows].merge(times, how="cross").assign(total=charges.flatten())
-            pieces["hourly_charges"].append(kept)
-        for bands in _output_bands(study, hours, rows, charges, settings.histogram_bins):
-            pieces["hourly_output_bands"].append(bands)
-        charges.sort(axis=1)
-        pieces["hourly_summary"].append(describe(charges))
-        bins = histograms(charges, settings.histogram_bins)
+
+    def charges_by_group() -> Iterator[Floats]:
+        for rows in groups:
+            charges = ledger.read(rows)
+            if settings.keep_hours:
+                kept = keys[rows].merge(times, how="cross").assign(total=charges.flatten())
+                pieces["hourly_charges"].append(kept)
+            for bands in _output_bands(study, hours, rows, charges, settings.histogram_bins):
+                pieces["hourly_output_bands"].append(bands)
+            yield charges
+
+    bin_count, label = settings.histogram_bins, "Summarising agents"
+    described = context.map(distributions, bin_count, charges_by_group(), label, len(groups))
+    for rows, (summary, bins) in zip(groups, described, strict=True):
+        pieces["hourly_summary"].append(summary)
         owners = keys[rows].iloc[bins.pop("row")].reset_index(drop=True)
         pieces["hourly_histogram"].append(owners.join(bins))
     tables = {name: pd.concat(frames, ignore_index=True) for name, frames in pieces.items()}

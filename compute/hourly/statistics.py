@@ -10,6 +10,12 @@ PERCENTILES = {"p50": 0.5, "p75": 0.75, "p90": 0.9}
 _NOISE = 1e-9
 
 
+def distributions(bins: int, charges: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return each row's summary, and its histogram."""
+    ascending = np.sort(charges, axis=1)
+    return describe(ascending), histograms(ascending, bins)
+
+
 def describe(ascending: Floats) -> pd.DataFrame:
     """Summarise rows that are already sorted. Percentiles interpolate, like Excel's PERCENTILE."""
     hours = ascending.shape[1]
@@ -28,7 +34,7 @@ def histograms(ascending: Floats, bins: int) -> pd.DataFrame:
     """Return the bins of each sorted `row`."""
     low, high = ascending[:, :1], ascending[:, -1:]
     is_constant = high - low <= _NOISE * np.maximum(np.abs(low), np.abs(high))
-    edges = low + (high - low) * np.linspace(0, 1, bins + 1)
+    edges = low + (high - low) / bins * np.arange(bins + 1)
     edges[:, -1:] = high
     edges[:, 1:] = np.where(is_constant, high, edges[:, 1:])
     below = np.array([row.searchsorted(at) for row, at in zip(ascending, edges, strict=True)])

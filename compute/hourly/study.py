@@ -8,9 +8,10 @@ from rateio.compute.hourly.followers import Followers
 from rateio.compute.nodal.market import Market, State
 from rateio.schema.errors import RateioError
 
-# Small enough for a block's arrays to stay in the processor's cache.
-BLOCK_HOURS = 32
-_SETTLED_SHARE_OF_LOAD = 1e-9
+# A block's arrays should stay in the processor's cache, yet be worth the calls that they cost.
+_BLOCK_VALUES = 2**17
+_LEAST_BLOCK_HOURS, _MOST_BLOCK_HOURS = 32, 256
+_SETTLED_SHARE_OF_LOAD = 1e-8
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,6 @@ class Cases:
 
     labels: list[str]
     values: Floats
-
-    def blocks(self) -> list["Cases"]:
-        starts = range(0, len(self.labels), BLOCK_HOURS)
-        parts = (slice(start, start + BLOCK_HOURS) for start in starts)
-        return [Cases(self.labels[part], self.values[:, part].copy()) for part in parts]
 
 
 @dataclass(frozen=True)
@@ -43,6 +39,12 @@ class Study:
             self.market, loss_guess_mw=mean.fictitious_mw, loss_tolerance_mw=tolerance_mw
         )
         return replace(self, market=market)
+
+    def blocks(self, hours: Cases) -> list[Cases]:
+        fitting = _BLOCK_VALUES // len(self.market.model.network.buses)
+        width = min(max(fitting, _LEAST_BLOCK_HOURS), _MOST_BLOCK_HOURS)
+        parts = (slice(start, start + width) for start in range(0, len(hours.labels), width))
+        return [Cases(hours.labels[part], hours.values[:, part].copy()) for part in parts]
 
     def operate(self, cases: Cases) -> tuple[Floats, State]:
         """Return the output that the profiles call for, and the state that results."""

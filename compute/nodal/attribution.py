@@ -10,6 +10,7 @@ from rateio.compute.grid.flow import FlowModel
 from rateio.compute.grid.network import Network
 from rateio.compute.nodal.charges import cost_pools
 from rateio.compute.nodal.settings import AllocationSettings, Side
+from rateio.schema.database import Database
 
 _CIRCUITS_SHOWN = 10
 
@@ -46,6 +47,7 @@ def circuit_rates(
 
 
 def labelled_parts(
+    db: Database,
     network: Network,
     settings: AllocationSettings,
     side: Side,
@@ -56,8 +58,9 @@ def labelled_parts(
     rule, adjustment = getattr(settings.negative_charges, side), stored["adjustment"]
     ranked = np.argsort(-np.abs(by_circuit), kind="stable")
     ranked = ranked[np.abs(by_circuit[ranked]) > 1e-12 * np.abs(by_circuit).max()]
+    bus_names = dict(db.rows("select bus, name from buses where name is not null"))
     parts = [
-        (f"Circuit {network.circuit_name(index)}", float(by_circuit[index]))
+        (_circuit_label(network, index, bus_names), float(by_circuit[index]))
         for index in ranked[:_CIRCUITS_SHOWN]
     ]
     if len(rest := ranked[_CIRCUITS_SHOWN:]):
@@ -68,3 +71,11 @@ def labelled_parts(
     if settings.ties == "stamp":
         parts.append(("Ties, by postage stamp", stored["ties"]))
     return parts
+
+
+def _circuit_label(network: Network, index: int, bus_names: Mapping[str, str]) -> str:
+    ends = network.buses[[network.from_bus[index], network.to_bus[index]]]
+    label = f"Circuit {network.circuit_name(index)}"
+    if any(bus in bus_names for bus in ends):
+        label += f", {' to '.join(bus_names.get(bus, bus) for bus in ends)}"
+    return label

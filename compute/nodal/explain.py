@@ -31,7 +31,7 @@ def explain(context: Context, settings: NodalSettings, name: str) -> Sequence[Ex
 class _StoredRun:
     def __init__(self, db: Database, settings: NodalSettings) -> None:
         network, generators, _ = read_grid(db, settings)
-        self.model, self.settings = FlowModel(network), settings
+        self.db, self.model, self.settings = db, FlowModel(network), settings
         self.weights = db.frame("from nodal_snapshots order by snapshot")["weight"].to_numpy()
         flows = db.frame("from flows order by from_bus, to_bus, circuit, snapshot")
         self.flow_mw = flows["flow_mw"].to_numpy().reshape(-1, len(self.weights))
@@ -80,4 +80,4 @@ class _StoredRun:
             flow_mw=self.flow_mw,
         )
         by_circuit = (rates * mw * self.weights).sum(axis=1)
-        return labelled_parts(self.model.network, self.settings, side, by_circuit, row)
+        return labelled_parts(self.db, self.model.network, self.settings, side, by_circuit, row)

@@ -86,6 +86,8 @@ def findings_of(market: Market, seen: Incidents, unit: tuple[str, str]) -> Itera
     network, generators = market.model.network, market.generators.names
 
     def how_often(count: int) -> tuple[str, str]:
+        if seen.cases == 1:
+            return "In the operating state charged", "No estado operativo calculado"
         portuguese = f"Em {count:_} de {seen.cases:_} {unit[1]}".replace("_", ".")
         return f"In {count:,} of {seen.cases:,} {unit[0]}", portuguese
 
@@ -96,8 +98,8 @@ def findings_of(market: Market, seen: Incidents, unit: tuple[str, str]) -> Itera
         often, often_pt = how_often(seen.overloaded_cases)
         names = listing(map(network.circuit_name, worst(seen.overloaded)))
         yield Finding(
-            f"{often}, some circuit carries more than its capacity: {names}.",
-            f"{often_pt}, algum circuito transporta mais que sua capacidade: {names}.",
+            f"{often}, flow exceeds capacity in the circuits {names}.",
+            f"{often_pt}, o fluxo supera a capacidade nos circuitos {names}.",
         )
     if seen.negative_stamp_cases:
         often, often_pt = how_often(seen.negative_stamp_cases)

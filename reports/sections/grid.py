@@ -1,15 +1,16 @@
 """The pictures and tables that the chapters on transmission share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from rateio.reports import charts, columns
-from rateio.reports.document import Column, Figure, Subject, Table
+from rateio.reports.document import Column, Figure, Paragraph, Subject, Table
 from rateio.reports.language import Voice
 
 _MOST_IN_DIAGRAM = 400
+_LEAST_ON_MAP = 50
 _MOST_BARS = 20
 MOST_CIRCUITS = 10
 
@@ -25,7 +26,7 @@ def tariff_map(subject: Subject, tariffs: pd.DataFrame, caption: str, unit: str)
     edges = db.rows("select distinct from_bus, to_bus from circuits order by all")
     priced = nodes.dropna(subset="value")
     located = len(priced.dropna(subset=["longitude", "latitude"]))
-    if located > len(priced) / 4:
+    if located > min(len(priced) / 2, _LEAST_ON_MAP):
         shown, total = say.number(located), say.number(len(priced))
         note = say(
             f"The map shows the {shown} of {total} buses that have coordinates.",
@@ -85,12 +86,29 @@ def loaded_circuits(subject: Subject, flows: pd.DataFrame, case_title: str = "")
     )
 
 
+def loading_sentence(subject: Subject, flows: pd.DataFrame) -> Paragraph:
+    """Tell the highest of `flows` (from_bus, to_bus, circuit, loading), and the overloads."""
+    say, rated = subject.say, flows.dropna(subset="loading")
+    if rated.empty:
+        return Paragraph("")
+    worst = rated.sort_values(["loading", "from_bus", "to_bus"]).iloc[-1]
+    labels, loading = _bus_labels(subject), say.percent(worst["loading"])
+    ends = say.listing(labels.get(bus, bus) for bus in worst[["from_bus", "to_bus"]])
+    over = rated[rated["loading"] > 1 + 1e-6].drop_duplicates(["from_bus", "to_bus", "circuit"])
+    count = say.count(len(over), "circuit|circuits", "circuito|circuitos")
+    highest = say(
+        f"The highest loading is {loading}, between the buses {ends}.",
+        f"O maior carregamento é de {loading}, entre as barras {ends}.",
+    )
+    overloads = say(f" Flow exceeds capacity in {count}.", f" Há sobrecarga em {count}.")
+    return Paragraph(highest + overloads * bool(len(over)))
+
+
 def circuit_table(
     subject: Subject, caption: str, rows: pd.DataFrame, *shown: Column, note: str = ""
 ) -> Table:
     """Put each circuit's buses, by number and name, before the columns that are `shown`."""
-    say = subject.say
-    labels = dict(subject.db.rows("select bus, concat_ws(' ', bus, name) from buses"))
+    say, labels = subject.say, _bus_labels(subject)
     ends = {end: [labels.get(bus, bus) for bus in rows[end]] for end in ("from_bus", "to_bus")}
     keys = [
         columns.text("from_bus", say("From", "De")),
@@ -100,7 +118,11 @@ def circuit_table(
     return Table(caption, rows.assign(**ends), [*keys, *shown], note)
 
 
-def decimals_for(values: "pd.Series[float]") -> int:
+def _bus_labels(subject: Subject) -> dict[str, str]:
+    return dict(subject.db.rows("select bus, concat_ws(' ', bus, name) from buses"))
+
+
+def decimals_for(values: Iterable[float]) -> int:
     """Return the decimals, up to three, that show four digits of the largest value."""
-    largest = values.abs().max()
+    largest = pd.Series(list(values), dtype=float).abs().max()
     return sum(not largest >= limit for limit in (10, 100, 1000))

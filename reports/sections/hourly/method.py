@@ -17,25 +17,30 @@ def blocks(subject: Subject) -> Iterator[Block]:
     say, given = subject.say, subject.settings
     [(count, first, last, *means_mw)] = subject.db.rows(_HOURS)
     load, loss, variable, curtailed = (say.quantity(mw, "MW", 1) for mw in means_mw)
-    yield Heading(say("Method", "Método"))
-    by_hour = say(
-        "This is done for each hour, with that hour's load and output. An hour's charge is what "
-        "the agent would pay in a year of such hours, so the mean is its annual charge.",
-        "O cálculo é feito para cada hora, com a carga e a geração dessa hora. O encargo de uma "
-        "hora é o que o agente pagaria em um ano de horas iguais a ela, e a média é seu encargo "
-        "anual.",
+    supplied = say(
+        f" Variable plants supply {variable}.", f" As usinas variáveis geram {variable}."
     )
-    yield Paragraph(f"{nodal.allocation(say)} {by_hour}")
+    cut = say(f" Another {curtailed} is curtailed.", f" Outros {curtailed} são cortados.")
+    yield Heading(say("Method", "Método"))
+    yield Paragraph(
+        say(
+            "In each hour, a DC power flow with that hour's load and output shares the annual cost "
+            "into a locational part, for the capacity that each agent uses, and a postage stamp. "
+            "An hour's charge is what the agent would pay in a year of such hours, so the mean of "
+            "the hours is its annual charge.",
+            "A cada hora, um fluxo de potência linearizado, com a carga e a geração dessa hora, "
+            "divide o custo anual em uma parcela locacional, pela capacidade que cada agente usa, "
+            "e uma parcela selo. O encargo de uma hora é o que o agente pagaria em um ano de horas "
+            "iguais a ela, e a média das horas é seu encargo anual.",
+        )
+    )
     yield Paragraph(
         say(
             f"On average the load is {load} and the losses are {loss}.",
             f"Em média, a carga é de {load} e as perdas são de {loss}.",
         )
-        + bool(means_mw[2] or means_mw[3])
-        * say(
-            f" Variable plants supply {variable}, after {curtailed} is curtailed.",
-            f" As usinas variáveis fornecem {variable}, após um corte de {curtailed}.",
-        )
+        + supplied * bool(means_mw[2])
+        + cut * (means_mw[3] >= 0.05)
     )
     period = {
         say("Hours charged", "Horas calculadas"): count,

@@ -7,7 +7,7 @@ import pandas as pd
 from rateio.reports import charts, columns
 from rateio.reports.document import Block, Figure, Heading, Paragraph, Subject, Table
 from rateio.reports.sections.grid import decimals_for
-from rateio.reports.sections.hourly.spread import histogram
+from rateio.reports.sections.hourly.spread import histograms
 from rateio.reports.sections.nodal import words
 
 _MOST_COMPARED = 8
@@ -35,9 +35,9 @@ def blocks(subject: Subject) -> Iterator[Block]:
     )
     yield from _comparison(subject, plants)
     sized = plants[plants["size_mw"] > 0]
-    for agent in sized.drop_duplicates("series")["agent"].head(_MOST_DETAILED):
-        yield from histogram(subject, "generation", agent)
-        yield _against_output(subject, agent)
+    detailed = list(sized.drop_duplicates("series")["agent"].head(_MOST_DETAILED))
+    yield from histograms(subject, "generation", detailed)
+    yield from (_against_output(subject, agent) for agent in detailed)
 
 
 def snapshots_table(subject: Subject) -> Table:
@@ -96,7 +96,7 @@ def _comparison(subject: Subject, plants: pd.DataFrame) -> Iterator[Block]:
     decimals = decimals_for(tariffs["hourly_mean"])
     yield Figure(
         say("Tariffs under the three methods", "Tarifas pelos três métodos"),
-        charts.bars(say, largest.index, series, words.per_mw(say), decimals=decimals),
+        charts.bars(say, largest.index, series, words.tariff_axis(say), decimals=decimals),
         note,
     )
     yield Table(
@@ -125,8 +125,15 @@ def _against_output(subject: Subject, agent: str) -> Figure:
         say,
         bands["output_mw"],
         {say("Mean", "Média"): bands["mean"]},
-        {say("Least to greatest", "Da menor à maior"): (bands["min"], bands["max"])},
+        {
+            say("Range from least to greatest", "Faixa entre mínima e máxima"): (
+                bands["min"],
+                bands["max"],
+            )
+        },
         say("Available output (MW)", "Geração disponível (MW)"),
-        words.per_mw(say),
+        words.tariff_axis(say),
     )
-    return Figure(say(f"Tariff against output: {agent}", f"Tarifa e geração: {agent}"), chart)
+    return Figure(
+        say(f"Tariff against output: {agent}", f"Tarifa em função da geração: {agent}"), chart
+    )

@@ -1,11 +1,11 @@
 """How each agent's charge spreads over the hours."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from rateio.reports import charts, columns
-from rateio.reports.document import Block, Column, Figure, Heading, Subject, Table
+from rateio.reports.document import Block, Column, Figure, Heading, Paragraph, Subject, Table
 from rateio.reports.sections.grid import decimals_for
 from rateio.reports.sections.nodal import words
 
@@ -14,12 +14,27 @@ _STATISTICS = """
     select agent, side, bus, size_mw, mean as charge, cv, std,
         columns('^(mean|min|p50|p90|max)$') / nullif(size_mw, 0)
     from hourly_summary"""
+_BINS = """
+    select hours, columns('^(lower|upper|mean)$') / size_mw
+    from hourly_histogram join hourly_summary using (agent, side)
+    where agent = $agent and side = $side order by bin"""
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    say, db = subject.say, subject.db
-    rows = db.frame(f"{_STATISTICS} order by std desc, side, agent limit {_MOST_LISTED}")
+    say = subject.say
+    ranked = subject.db.frame(f"{_STATISTICS} where size_mw > 0 order by std desc, side, agent")
+    rows, widest = ranked.head(_MOST_LISTED), ranked.iloc[0]
+    decimals, agent = decimals_for(rows["mean"]), widest["agent"]
+    low, high = say.number(widest["min"], decimals), say.number(widest["max"], decimals)
     yield Heading(say("Spread of the charges", "Dispersão dos encargos"))
+    yield Paragraph(
+        say(
+            f"The charge that varies most is that of {agent}, whose tariff goes from {low} to "
+            f"{high} {words.per_mw(say)} with the hour.",
+            f"O encargo que mais varia é o de {agent}, cuja tarifa vai de {low} a {high} "
+            f"{words.per_mw(say)}, conforme a hora.",
+        )
+    )
     yield Table(
         say("The agents whose charges vary most", "Agentes de encargo mais variável"),
         rows.assign(side=rows["side"].map(say.term)),
@@ -29,32 +44,26 @@ def blocks(subject: Subject) -> Iterator[Block]:
             *_statistics(subject, rows),
         ],
         say(
-            "By standard deviation in R$. CV is the standard deviation over the mean.",
-            "Por desvio-padrão em R$. CV é o desvio-padrão dividido pela média.",
+            "Ranked by the standard deviation of the charge. CV is that deviation over the mean.",
+            "Em ordem de desvio-padrão do encargo. CV é esse desvio dividido pela média.",
         ),
     )
-    for (agent,) in db.rows("""
-        select agent from hourly_summary where side = 'load' and size_mw > 0
-        order by std desc, agent limit 1"""):
-        yield from histogram(subject, "load", agent)
+    yield from histograms(subject, "load", list(ranked["agent"][ranked["side"] == "load"][:1]))
 
 
-def histogram(subject: Subject, side: str, agent: str) -> Iterator[Figure]:
-    """Draw an agent's hours by tariff, unless they are all alike."""
-    say = subject.say
-    bins = subject.db.frame(
-        """select hours, columns('^(lower|upper|mean|p50)$') / size_mw
-        from hourly_histogram join hourly_summary using (agent, side)
-        where agent = $agent and side = $side order by bin""",
-        agent=agent,
-        side=side,
-    )
-    if len(bins) > 1:
-        edges = [*bins["lower"], bins["upper"].iloc[-1]]
-        marks = {say("Mean", "Média"): bins["mean"][0], say("Median", "Mediana"): bins["p50"][0]}
-        series = {"": (edges, bins["hours"])}
-        chart = charts.binned(say, series, words.per_mw(say), say("Hours", "Horas"), marks=marks)
-        yield Figure(say(f"Hours by tariff: {agent}", f"Horas por tarifa: {agent}"), chart)
+def histograms(subject: Subject, side: str, agents: Sequence[str]) -> Iterator[Figure]:
+    """Draw the hours by tariff of these agents, but for those whose hours are all alike."""
+    say, series, marks = subject.say, {}, {}
+    for agent in agents:
+        bins = subject.db.frame(_BINS, agent=agent, side=side)
+        if len(bins) > 1:
+            series[agent] = ([*bins["lower"], bins["upper"].iloc[-1]], bins["hours"])
+            marks[say(f"Mean of {agent}", f"Média de {agent}")] = bins["mean"][0]
+    if series:
+        caption = say("Distribution of the hourly tariff", "Distribuição da tarifa horária")
+        axes = words.tariff_axis(say), say("Hours", "Horas")
+        chart = charts.binned(say, series, *axes, marks=marks)
+        yield Figure(f"{caption}: {say.listing(series)}", chart)
 
 
 def annex(subject: Subject) -> Iterator[Table]:

@@ -12,14 +12,14 @@ from rateio.reports.standard_tables import reconciliation, settings_table
 def blocks(subject: Subject) -> Iterator[Block]:
     say = subject.say
     yield Heading(say("Method", "Método"))
-    yield Paragraph(f"{allocation(say)} {_snapshot_sentence(subject)}".strip())
+    yield Paragraph(_allocation(say))
     mode = subject.db.value("select min(dispatch) from nodal_snapshots")
     step = say("Width of a zone", "Largura de uma zona") + f" ({words.per_mw(say)})"
     yield settings_table(say, settings(subject, mode) | {step: subject.settings["zone_step"]})
-    yield _snapshots(subject)
+    yield from _snapshots(subject)
 
 
-def allocation(say: Voice) -> str:
+def _allocation(say: Voice) -> str:
     return say(
         "A DC power flow finds how much each agent adds to each circuit's flow. The locational "
         "part of its charge prices that at the circuit's cost per MW of capacity, and is a credit "
@@ -49,15 +49,15 @@ def settings(subject: Subject, mode: str) -> dict[str, object]:
         say("Dispatch", "Despacho"): words.dispatch(say, mode),
         say("Share of generation", "Parcela da geração"): say.percent(given["generation_share"]),
         say("Weighting ramp, by loading", "Rampa de ponderação, por carregamento"): ramp,
-        say("Basis of the stamp", "Base do selo"): _by_side(say, given["stamp_basis"], bases),
+        say("Stamp shared by", "Selo rateado por"): _by_side(say, given["stamp_basis"], bases),
         say("Negative charges", "Encargos negativos"): _by_side(
             say, given["negative_charges"], negatives
         ),
         say("Cost of ties", "Custo das interligações"): ties[given["ties"]],
         say("Allocation by area", "Rateio por área"): given["by_area"],
-        say("Losses", "Perdas"): given["losses"],
-        say("Phase shifts", "Defasagens"): given["phase_shifts"],
-        say("Transformer taps", "Tapes dos transformadores"): given["taps"],
+        say("Losses counted", "Perdas consideradas"): given["losses"],
+        say("Phase shifters counted", "Defasadores considerados"): given["phase_shifts"],
+        say("Transformer taps counted", "Tapes considerados"): given["taps"],
     }
 
 
@@ -74,7 +74,17 @@ def revenue(subject: Subject, view: str) -> Iterator[Block]:
     cost = subject.settings["revenue"] or db.value(
         "select sum(annual_cost order by from_bus, to_bus, circuit) from circuits"
     )
+    used = db.value(f"select sum(used order by side, agent) from {view}")
+    amount, share = say.short_money(used), say.percent(used / cost)
     yield Heading(say("Revenue", "Receita"))
+    yield Paragraph(
+        say(
+            f"The locational parts collect {amount} a year, or {share} of the cost. The rest does "
+            "not depend on where the agents are.",
+            f"As parcelas locacionais arrecadam {amount} por ano, ou {share} do custo. O restante "
+            "não depende da localização dos agentes.",
+        )
+    )
     yield reconciliation(
         say, collected, cost, required_label=say("Cost to share", "Custo a ratear")
     )
@@ -87,25 +97,29 @@ def _by_side(say: Voice, chosen: Mapping[str, str], names: Mapping[str, str]) ->
     return "; ".join(f"{say.term(side)}: {names[chosen[side]]}" for side in words.SIDES)
 
 
-def _snapshot_sentence(subject: Subject) -> str:
-    if subject.db.value("select count(*) from nodal_snapshots") == 1:
-        return ""
-    return subject.say(
-        "Each charge is a weighted mean over the snapshots.",
-        "Cada encargo é a média ponderada dos cenários.",
-    )
-
-
-def _snapshots(subject: Subject) -> Table:
+def _snapshots(subject: Subject) -> Iterator[Block]:
     say, rows = subject.say, subject.db.frame("from nodal_snapshots order by weight desc, snapshot")
-    if not subject.db.value("select count(*) from snapshots"):
-        rows["snapshot"] = say.term("peak")
+    if len(rows) == 1:
+        load, loss = (say.quantity(rows[key][0], "MW", 1) for key in ("load_mw", "loss_mw"))
+        yield Paragraph(
+            say(
+                f"One snapshot is charged, with {load} of load and {loss} of losses.",
+                f"Considera-se um único cenário, com {load} de carga e {loss} de perdas.",
+            )
+        )
+        return
+    yield Paragraph(
+        say(
+            f"Each charge is a weighted mean over {len(rows)} snapshots.",
+            f"Cada encargo é a média ponderada de {len(rows)} cenários.",
+        )
+    )
     demand = [
         columns.number("load_mw", say.term("load"), "MW", 1),
         columns.number("loss_mw", say("Losses", "Perdas"), "MW", 1),
     ]
     curtailed = columns.number("curtailed_mw", say("Curtailed", "Corte"), "MW", 1)
-    return Table(
+    yield Table(
         say("Snapshots and their power balance", "Cenários e seu balanço de potência"),
         rows,
         [

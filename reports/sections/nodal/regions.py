@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from rateio.reports import charts, columns
@@ -35,6 +36,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     say = subject.say
     yield Heading(say("Areas", "Áreas"))
     if len(regions := _with_area_names(subject, _REGIONS, "area")) > 1:
+        yield _dearest_areas(subject, regions)
         yield _regions(subject, regions)
     if subject.settings["by_area"]:
         yield from _matrix(subject)
@@ -48,6 +50,19 @@ def _with_area_names(subject: Subject, query: str, *keys: str) -> pd.DataFrame:
     none = subject.say("No area", "Sem área")
     named = {key: [none if pd.isna(a) else names.get(a, a) for a in rows[key]] for key in keys}
     return rows.assign(**named)
+
+
+def _dearest_areas(subject: Subject, regions: pd.DataFrame) -> Paragraph:
+    say = subject.say
+    generation, load = (
+        regions["area"][regions[side].fillna(-np.inf).idxmax()] for side in words.SIDES
+    )
+    return Paragraph(
+        say(
+            f"The dearest area is {generation} for generation, and {load} for load.",
+            f"A área de maior tarifa é {generation} para a geração, e {load} para a carga.",
+        )
+    )
 
 
 def _regions(subject: Subject, rows: pd.DataFrame) -> Table:
@@ -78,6 +93,13 @@ def _matrix(subject: Subject) -> Iterator[Block]:
         "Quanto os agentes de cada área pagam pela rede de cada área",
     )
     payers, network = say("Agents of", "Agentes de"), say("Network of", "Rede de")
+    own = say.percent(rows["total"][rows["area"] == rows["cost_area"]].sum() / rows["total"].sum())
+    yield Paragraph(
+        say(
+            f"Agents pay {own} of the cost for their own area's circuits.",
+            f"Os agentes pagam {own} do custo pelos circuitos da própria área.",
+        )
+    )
     if len(matrix.columns) > _MOST_MATRIX_COLUMNS:
         yield Figure(caption, charts.heat_map(say, matrix, network, payers, words.yearly(say)))
         return
@@ -115,7 +137,7 @@ def _zones(subject: Subject) -> Iterator[Block]:
         ),
         [
             columns.text("side", say("Side", "Segmento")),
-            columns.number("zone", say("Zone", "Zona")),
+            columns.text("zone", say("Zone", "Zona")),
             columns.text("agents", say("Agents", "Agentes")),
             columns.number("size_mw", say("Size", "Montante"), "MW", 1),
             columns.number("tariff", say("Tariff", "Tarifa"), unit, decimals),

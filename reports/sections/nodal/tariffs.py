@@ -14,16 +14,17 @@ _PARTS_PER_MW = """
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    say, db, unit = subject.say, subject.db, words.per_mw(subject.say)
+    say, db, unit = subject.say, subject.db, words.tariff_axis(subject.say)
     maps = (
-        say("Tariff of new generation, by bus", "Tarifa de uma nova geração, por barra"),
-        say("Tariff of a new load, by bus", "Tarifa de uma nova carga, por barra"),
+        say("Tariff for new generators, by bus", "Tarifa para novos geradores, por barra"),
+        say("Tariff for new loads, by bus", "Tarifa para novas cargas, por barra"),
     )
     stacks = (
         say("Parts of the generators' tariffs", "Parcelas da tarifa dos geradores"),
         say("Parts of the loads' tariffs", "Parcelas da tarifa das cargas"),
     )
     yield Heading(say("Tariffs", "Tarifas"))
+    yield _cheapest_buses(subject)
     yield Paragraph(
         say(
             "An agent's tariff is its charge over its installed or peak MW. A bus's tariff is what "
@@ -44,6 +45,7 @@ def circuits(subject: Subject) -> Iterator[Block]:
     say, flows = subject.say, subject.db.frame('select *, snapshot as "case" from flows')
     several = flows["snapshot"].nunique() > 1
     yield Heading(say("Circuits", "Circuitos"))
+    yield grid.loading_sentence(subject, flows)
     yield grid.loaded_circuits(subject, flows, say("Snapshot", "Cenário") if several else "")
 
 
@@ -60,6 +62,24 @@ def annex(subject: Subject) -> Iterator[Table]:
             *([columns.text("name", say("Name", "Nome"))] if buses["name"].notna().any() else []),
             *(columns.number(f"{s}_per_mw_year", say.term(s), unit, 3) for s in words.SIDES),
         ],
+    )
+
+
+def _cheapest_buses(subject: Subject) -> Paragraph:
+    say, cheapest = subject.say, []
+    for side in words.SIDES:
+        [(bus, tariff)] = subject.db.rows(f"""
+            select concat_ws(' ', bus, name), {side}_per_mw_year as tariff from nodal_buses
+            order by round(tariff, 6), bus limit 1""")
+        decimals = grid.decimals_for([tariff])
+        cheapest.append(f"{bus} ({say.quantity(tariff, words.per_mw(say), decimals)})")
+    return Paragraph(
+        say(
+            f"A new generator would pay least at bus {cheapest[0]}, and a new load at bus "
+            f"{cheapest[1]}.",
+            f"Um novo gerador pagaria menos na barra {cheapest[0]}, e uma nova carga, na barra "
+            f"{cheapest[1]}.",
+        )
     )
 
 

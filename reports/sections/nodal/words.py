@@ -14,6 +14,10 @@ def per_mw(say: Voice) -> str:
     return say("R$/MW·year", "R$/MW·ano")
 
 
+def tariff_axis(say: Voice) -> str:
+    return f"{say('Tariff', 'Tarifa')} ({per_mw(say)})"
+
+
 def role(say: Voice, side: str) -> str:
     return say("Generator", "Gerador") if side == "generation" else say("Load", "Carga")
 

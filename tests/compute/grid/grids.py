@@ -64,7 +64,7 @@ class Grid:
             )
         }
 
-    def changed(self, name, **columns):
+    def changed(self, name, /, **columns):
         return replace(self, **{name: getattr(self, name).assign(**columns)})
 
     def as_inputs(self):
@@ -89,6 +89,7 @@ TRIANGLE = grid(
     generators="generator,bus,capacity_mw,cost_per_mwh\nGA,A,200,10\nGB,B,100,20",
     loads="load,bus,peak_mw\nLC,C,90",
 )
+WINDY = TRIANGLE.changed("generators", profile=[None, "wind"])
 
 
 def random_grid(seed, buses=14, *, linked=False):
@@ -145,3 +146,9 @@ def random_grid(seed, buses=14, *, linked=False):
         loads=loads,
         dc_links=links if linked else (),
     )
+
+
+def series(key, name, unit, values, freq="h"):
+    """Return one meter or profile as CSV text."""
+    times = pd.date_range("2025-01-01", periods=len(values), freq=freq)
+    return pd.DataFrame({key: name, "time": times, unit: values}).to_csv(index=False)

@@ -1,0 +1,120 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from rateio.compute.nodal import job
+from rateio.operations.inspection import explain
+from rateio.schema.connection import reading
+from rateio.schema.errors import CalculationError, InputError
+from tests.compute.grid.grids import TRIANGLE, grid, random_grid
+
+pytestmark = pytest.mark.slow
+
+
+def totals(run, view, *keys, column="total"):
+    return run.table(view).set_index(list(keys))[column].to_dict()
+
+
+def warnings_of(run):
+    return " ".join(run.table("findings")["message"])
+
+
+def test_the_triangle_by_area_and_zone_scaled_to_a_revenue(run_cycle):
+    inputs = TRIANGLE.changed("circuits", area=[None, None, "south"]).as_inputs()
+    run = run_cycle("[nodal]\nby_area = true\nzone_step = 10\nrevenue = 3600", **inputs)
+    assert run.table("nodal_charges")["total"].tolist() == pytest.approx([1240, 560, 1800])
+    assert totals(run, "nodal_regions", "area", column="tariff_per_mw_year") == pytest.approx(
+        {"north": 6, "south": 20}
+    )
+    assert run.table("nodal_area_matrix")["total"].tolist() == pytest.approx([900] * 4)
+    deviations = totals(run, "nodal_zones", "agent", column="deviation")
+    assert deviations == pytest.approx({"GA": 6 - 6.2, "GB": 6 - 5.6, "LC": 0})
+    assert run.table("flows")["loading"].tolist() == pytest.approx([0.1, 0.5, 0.4])
+
+
+def test_snapshots_are_weighed_and_their_faults_told(run_cycle):
+    snapshots = "snapshot,agent,mw\nday,GB,30\nday,LC,90\nodd,GB,180\nodd,LC,180\nunused,LC,1"
+    run = run_cycle(
+        "[nodal]\nsnapshots = { day = 3, odd = 1 }", snapshots=snapshots, **TRIANGLE.as_inputs()
+    )
+    # In `odd` the flows of 60, 60 and 120 MW use 1,620, and GA pays 2/3 of half the rest.
+    assert totals(run, "nodal_charges", "agent")["GA"] == pytest.approx(0.75 * 620 + 0.25 * 60)
+    assert "In 1 of 2 snapshots, flow exceeds capacity in the circuits B-C (1)" in warnings_of(run)
+    assert "above capacity, or below zero to close the balance: GB" in warnings_of(run)
+
+
+def test_overloads_can_make_the_stamp_negative(run_cycle):
+    run = run_cycle("[nodal]", **TRIANGLE.changed("circuits", capacity_mw=20.0).as_inputs())
+    assert run.table("nodal_charges")["unused"].sum() == pytest.approx(1800 - 5 * 690)
+    assert "the postage stamp is negative" in warnings_of(run)
+
+
+def test_all_faults_of_the_grid_are_named_at_once(run_cycle):
+    faulty = grid(
+        buses="bus\nA\nB\nX\nY",
+        circuits="from_bus,to_bus,x_pct,capacity_mw,annual_cost\nA,B,10,,100\nX,Y,10,50,0",
+        generators="generator,bus,capacity_mw\nG,A,100",
+        loads="load,bus,peak_mw\nL,B,10\nlost,Y,5",
+    )
+    with pytest.raises(InputError) as caught:
+        run_cycle('[nodal]\ndispatch = "merit_order"\nsnapshots.peek = 1', **faulty.as_inputs())
+    assert [str(problem).split(". ")[0] for problem in caught.value.problems] == [
+        "circuits.csv, line 2: circuit A-B (1) has a cost but no capacity",
+        'nodal.snapshots names "peek", which is not a snapshot (nearest: "peak")',
+        "the island of buses X, Y has load but no generator",
+        "the merit order needs the cost of G",
+    ]
+
+
+def test_an_audit_stops_charges_that_do_not_close(run_cycle, monkeypatch):
+    added = job.added
+    monkeypatch.setattr(job, "added", lambda pools: added(2 * list(pools)))
+    with pytest.raises(CalculationError, match="Each side pays its share"):
+        run_cycle("[nodal]", **TRIANGLE.as_inputs())
+
+
+def test_the_explanation_gives_each_circuit_its_part(run_cycle):
+    named = TRIANGLE.changed("buses", name=["Alfa", "Bravo", None])
+    run = run_cycle("[nodal]", **named.as_inputs())
+    with reading(run.database) as db:
+        [(_, why)] = explain(db, run.run_id, "GA", None)
+    # GA's 60 MW go half to the generators and half to the load, as 70/3 MW on A-C and so on.
+    assert dict(why.parts) == pytest.approx(
+        {
+            "Circuit A-C (1), Alfa to C": 6 * 70 / 3,
+            "Circuit B-C (1), Bravo to C": 9 * 20 / 3,
+            "Circuit A-B (1), Alfa to Bravo": 3 * 50 / 3,
+            "Postage stamp": 370,
+        }
+    )
+
+
+def test_explanations_add_up_with_links_islands_and_every_adjustment(run_cycle):
+    tables = {
+        name: pd.concat([rows, getattr(TRIANGLE, name)], ignore_index=True)
+        for name, rows in vars(random_grid(6, linked=True)).items()
+        if name != "dc_links"
+    }
+    whole = replace(random_grid(6, linked=True), **tables)
+    run = run_cycle(
+        """
+        [nodal]
+        dispatch = "merit_order"
+        generation_share = 0.3
+        weighting = [0.05, 0.3]
+        ties = "stamp"
+        by_area = true
+        negative_charges = { generation = "before_stamp", load = "after_stamp" }
+        """,
+        snapshots="snapshot,agent,mw\nhigh,l1,90\nlow,l1,5",
+        **whole.as_inputs(),
+    )
+    assert "Nothing joins the island of buses A, B, C to the rest" in warnings_of(run)
+    assert 'Snapshot "high" leaves out these loads' in warnings_of(run)
+    assert run.table("nodal_charges")["adjustment"].abs().max() > 1
+    with reading(run.database) as db:
+        found = [why for name in ("g6", "l1", "b12", "B") for _, why in explain(db, 1, name, None)]
+    assert len(found) == 6
+    for why in found:
+        assert sum(value for _, value in why.parts) == pytest.approx(why.total, rel=1e-8)
