@@ -29,27 +29,33 @@ _ZONES_COLLECT_THE_REVENUE = f"""
     from feeder_revenue left join feeder_zones using (feeder, load_scale)
     group by all having {_differ("collected", "due", 0.005)}"""
 
+# These two stack their terms. Given more joins, DuckDB may pair every node of a feeder with every
+# other before it filters.
 _POWER_BALANCES = f"""
-    with taken as (
-        select feeder, load_scale, node, if(side = 'load', power_kw, -power_kw) as kw
+    select feeder, load_scale, node, sum(arriving) as arriving_kw, sum(taken) as taken_kw
+    from (
+        select feeder, load_scale, node, if(side = 'load', power_kw, -power_kw) as taken
         from feeder_prices
-        union all
-        select feeder, load_scale, from_node, flow_kw from feeder_flows
+        union all by name
+        select feeder, load_scale, from_node as node, flow_kw as taken from feeder_flows
+        union all by name
+        select feeder, load_scale, to_node as node, flow_kw - coalesce(loss_kw, 0) as arriving
+        from feeder_flows
     )
-    select feeder, load_scale, to_node, any_value(flow_kw - coalesce(loss_kw, 0)) as arriving_kw,
-        sum(kw) as taken_kw
-    from feeder_flows join taken using (feeder, load_scale) where node = to_node
-    group by all having {_differ("arriving_kw", "taken_kw", 0.001)}"""
+    group by all having count(arriving) > 0 and {_differ("arriving_kw", "taken_kw", 0.001)}"""
 
 _PARTS_ADD_UP = f"""
-    select feeder, load_scale, to_node, side, far.price, near.price + if(
-        side = 'load', load_mw_mile + load_lric, generation_mw_mile + generation_lric
-    ) as summed
-    from feeder_price_parts
-    join (select *, node as to_node from feeder_prices) far using (feeder, load_scale, to_node)
-    join (select *, node as from_node from feeder_prices) near
-        using (feeder, load_scale, from_node, side)
-    where {_differ("summed", "far.price")}"""
+    select feeder, load_scale, node, side, sum(price) as stated, sum(reached) as summed
+    from (
+        select feeder, load_scale, node, side, price from feeder_prices
+        union all by name
+        select feeder, load_scale, to_node as node, side, price + if(
+            side = 'load', load_mw_mile + load_lric, generation_mw_mile + generation_lric
+        ) as reached
+        from feeder_price_parts
+        join (select *, node as from_node from feeder_prices) using (feeder, load_scale, from_node)
+    )
+    group by all having count(reached) > 0 and {_differ("summed", "stated")}"""
 
 _CURVE_MEETS_THE_PRICES = f"""
     select feeder, load_scale, priced.revenue, curve.revenue as on_curve

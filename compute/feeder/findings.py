@@ -99,12 +99,17 @@ def _of_branches(pricing: Pricing) -> Iterator[Finding]:
         )
     if cost := pricing.idle_cost:
         stamp = pricing.load.stamp + pricing.generation.stamp
+        idle = np.flatnonzero(pricing.sharing.idle)
+        dearest_first = idle[np.argsort(-feeder.cost[idle], kind="stable")]
+        names = listing(map(feeder.branch_name, dearest_first), 3)
         is_large = cost > _LARGE_IDLE_SHARE * pricing.mw_mile_revenue
         yield Finding(
             f"branches that are open or serve nobody cost R$ {cost:,.2f} a year, which is "
-            f"recovered by a stamp of {stamp:,.2f} R$/kW·year.",
+            f"recovered by a stamp of {stamp:,.2f} R$/kW·year."
+            + (f" The closed ones, costliest first: {names}." if names else ""),
             f"os trechos abertos ou ociosos custam R$ {_pt(cost, 2)} por ano, recuperados por um "
-            f"selo de {_pt(stamp, 2)} R$/kW·ano.",
+            f"selo de {_pt(stamp, 2)} R$/kW·ano."
+            + (f" Os fechados, por ordem de custo: {names}." if names else ""),
             "warning" if is_large else "info",
             decisive=is_large,
         )

@@ -1,9 +1,11 @@
 """Turns a priced feeder into the rows of the result tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rateio.compute.feeder.model import Feeder
 from rateio.compute.feeder.mw_mile import annuity_factor
@@ -11,15 +13,28 @@ from rateio.compute.feeder.pricing import Pricing
 from rateio.compute.feeder.settings import FeederSettings
 from rateio.compute.feeder.zones import zones_of
 
-Rows = Iterator[tuple[str, pd.DataFrame]]
+# Arrays, and single values that hold for every row. A frame for each piece would be slow.
+Columns = dict[str, Any]
+Rows = Iterator[tuple[str, Columns]]
 _CURVE_POINTS = 41
+
+
+def frame_of(pieces: Sequence[Columns]) -> pd.DataFrame:
+    """Stack pieces that have the same columns in the same order."""
+    arrays = (np.broadcast_arrays(*map(_as_array, piece.values())) for piece in pieces)
+    stacked = map(np.concatenate, zip(*arrays, strict=True))
+    return pd.DataFrame(dict(zip(pieces[0], stacked, strict=True)), copy=False)
+
+
+def _as_array(value: Any) -> NDArray[Any]:
+    return np.array([value], dtype=object) if isinstance(value, str) else np.atleast_1d(value)
 
 
 def cost_rows(feeder: Feeder, settings: FeederSettings) -> Rows:
     cost = feeder.cost.sum() + feeder.unenergised_cost
     annual_cost = cost * annuity_factor(settings.discount_rate, settings.asset_life_years)
     size = {"source_node": feeder.nodes[0], "nodes": len(feeder.nodes)}
-    yield "feeder_costs", pd.DataFrame([{**size, "cost": cost, "annual_cost": annual_cost}])
+    yield "feeder_costs", {**size, "cost": cost, "annual_cost": annual_cost}
 
 
 def level_rows(pricing: Pricing, settings: FeederSettings) -> Rows:
@@ -30,14 +45,14 @@ def level_rows(pricing: Pricing, settings: FeederSettings) -> Rows:
     yield "feeder_revenue_curve", _curve(pricing)
     if (voltage := pricing.flows.voltage_pu) is not None:
         polar = {"voltage_pu": np.abs(voltage), "angle_deg": np.angle(voltage, deg=True)}
-        yield "feeder_voltages", pd.DataFrame({"node": pricing.feeder.nodes, **polar})
+        yield "feeder_voltages", {"node": pricing.feeder.nodes, **polar}
 
 
 def year_rows(year: int, pricing: Pricing) -> Rows:
     prices = {f"{name}_price": side.price for name, side in pricing.sides.items()}
     nodes = pricing.feeder.nodes
-    yield "feeder_yearly_prices", pd.DataFrame({"year": year, "node": nodes, **prices})
-    yield "feeder_yearly_revenue", pd.DataFrame([{"year": year, **_totals(pricing)}])
+    yield "feeder_yearly_prices", {"year": year, "node": nodes, **prices}
+    yield "feeder_yearly_revenue", {"year": year, **_totals(pricing)}
 
 
 def _price_rows(pricing: Pricing, bands: int) -> Rows:
@@ -49,8 +64,8 @@ def _price_rows(pricing: Pricing, bands: int) -> Rows:
         means = {part: zones.mean(price, side.power_kw) for part, price in prices.items()}
         by_node = {**nodes, **prices, "power_kw": side.power_kw}
         by_zone = {**groups, **means, "power_kw": zones.total(side.power_kw)}
-        yield "feeder_prices", pd.DataFrame({"side": name, **by_node})
-        yield "feeder_zones", pd.DataFrame({"side": name, **by_zone})
+        yield "feeder_prices", {"side": name, **by_node}
+        yield "feeder_zones", {"side": name, **by_zone}
 
 
 def _branch_rows(pricing: Pricing) -> Rows:
@@ -69,8 +84,8 @@ def _branch_rows(pricing: Pricing) -> Rows:
         "generation_mw_mile": pricing.generation.branch_mw_mile,
         "generation_lric": pricing.generation.branch_lric,
     }
-    yield "feeder_flows", pd.DataFrame({**ends, **flows})
-    yield "feeder_price_parts", pd.DataFrame({**ends, **parts})
+    yield "feeder_flows", {**ends, **flows}
+    yield "feeder_price_parts", {**ends, **parts}
 
 
 def _totals(pricing: Pricing) -> dict[str, float]:
@@ -87,22 +102,21 @@ def _totals(pricing: Pricing) -> dict[str, float]:
     }
 
 
-def _revenue(pricing: Pricing) -> pd.DataFrame:
+def _revenue(pricing: Pricing) -> Columns:
     row = {**_totals(pricing), "idle_cost": pricing.idle_cost}
     for name, side in pricing.sides.items():
         row |= {f"{name}_revenue": side.paid(side.price), f"{name}_stamp": side.stamp}
-    return pd.DataFrame([row])
+    return row
 
 
-def _ranking(pricing: Pricing) -> pd.DataFrame:
-    prices = pd.DataFrame({"node": pricing.feeder.to_nodes, "price": pricing.generation.price[1:]})
-    return prices.sort_values(["price", "node"]).assign(rank=np.arange(1, len(prices) + 1))
+def _ranking(pricing: Pricing) -> Columns:
+    nodes, price = pricing.feeder.to_nodes, pricing.generation.price[1:]
+    order = np.lexsort((nodes, price))
+    return {"rank": np.arange(1, len(order) + 1), "node": nodes[order], "price": price[order]}
 
 
-def _curve(pricing: Pricing) -> pd.DataFrame:
+def _curve(pricing: Pricing) -> Columns:
     grid = np.linspace(0, max(0.1, 2 * pricing.growth), _CURVE_POINTS).round(10)
     growth = np.union1d(grid[~np.isclose(grid, pricing.growth)], [pricing.growth])
     mw_mile, lric = pricing.mw_mile_revenue, pricing.lric_curve().at(growth)
-    return pd.DataFrame(
-        {"growth": growth, "mw_mile": mw_mile, "lric": lric, "revenue": mw_mile + lric}
-    )
+    return {"growth": growth, "mw_mile": mw_mile, "lric": lric, "revenue": mw_mile + lric}

@@ -4,13 +4,12 @@ from collections import defaultdict
 from dataclasses import asdict
 
 import numpy as np
-import pandas as pd
 
 from rateio.compute.contract import Context, Job, Tables
 from rateio.compute.feeder import findings, risk
 from rateio.compute.feeder.audits import audits
 from rateio.compute.feeder.flows import collapse_error
-from rateio.compute.feeder.frames import Rows, cost_rows, level_rows, year_rows
+from rateio.compute.feeder.frames import Rows, cost_rows, frame_of, level_rows, year_rows
 from rateio.compute.feeder.growth import Rates, draw_scenarios
 from rateio.compute.feeder.model import Feeder
 from rateio.compute.feeder.pricing import Pricing, net_growth
@@ -35,8 +34,8 @@ def run(context: Context, settings: FeederSettings) -> Tables:
     for layout in read_layouts(context.db, settings):
         context.findings.extend(findings.of_layout(layout, settings))
         for table, rows in _study(context, settings, feeder_of(layout, settings), scenarios):
-            pieces[table].append(rows.assign(feeder=layout.name))
-    return {table: pd.concat(pieces.pop(table), ignore_index=True) for table in list(pieces)}
+            pieces[table].append(rows | {"feeder": layout.name})
+    return {table: frame_of(pieces.pop(table)) for table in list(pieces)}
 
 
 def _study(
@@ -45,7 +44,7 @@ def _study(
     yield from cost_rows(feeder, settings)
     for scale in settings.load_scale:
         for table, rows in _study_level(context, settings, feeder, scale, scenarios):
-            yield table, rows.assign(load_scale=scale)
+            yield table, rows | {"load_scale": scale}
 
 
 def _study_level(
@@ -81,13 +80,13 @@ def _risk_rows(
     samples = {"demand_growth": scenarios.demand, "net_growth": growth, "revenue": revenue}
     if today.feeder.generation_kw.any():
         samples["generation_growth"] = scenarios.generation
-    rows = [{"quantity": name, **asdict(risk.distribution(of))} for name, of in samples.items()]
-    yield "feeder_risk", pd.DataFrame(rows)
+    for name, sample in samples.items():
+        yield "feeder_risk", {"quantity": name, **asdict(risk.distribution(sample))}
     reference = today.mw_mile_revenue + today.lric_revenue
-    yield "feeder_shortfall", pd.DataFrame([risk.shortfall(revenue, reference, confidence)])
+    yield "feeder_shortfall", asdict(risk.shortfall(revenue, reference, confidence))
     edges, probability = risk.histogram(revenue)
     classes = {"revenue_from": edges[:-1], "revenue_to": edges[1:], "probability": probability}
-    yield "feeder_revenue_histogram", pd.DataFrame(classes)
+    yield "feeder_revenue_histogram", classes
 
 
 JOB = Job(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -64,7 +65,7 @@ class _Rows:
     ends: Indices
     closed: Indices
 
-    @property
+    @cached_property
     def has_power(self) -> Flags:
         return self.nodes[["load_kw", "generation_kw"]].to_numpy().any(axis=1)
 

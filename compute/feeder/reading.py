@@ -22,6 +22,7 @@ _BRANCHES = """
         coalesce(base_kv, $base_kv) as kv
     from feeder_branches order by feeder, from_node, to_node"""
 
+# Sorted lists add up in a fixed order, and far more quickly than ordered sums.
 _NODES = """
     with mentions as (
         select feeder, from_node as node from feeder_branches
@@ -31,9 +32,9 @@ _NODES = """
         select * exclude (source, line), true as listed from feeder_nodes
     )
     select feeder, node,
-        coalesce(sum(load_kw order by load_kw), 0) as load_kw,
-        coalesce(sum(load_kvar order by load_kvar), 0) as load_kvar,
-        coalesce(sum(generation_kw order by generation_kw), 0) as generation_kw,
+        coalesce(list_sum(list_sort(list(load_kw))), 0) as load_kw,
+        coalesce(list_sum(list_sort(list(load_kvar))), 0) as load_kvar,
+        coalesce(list_sum(list_sort(list(generation_kw))), 0) as generation_kw,
         coalesce(max(capacitor_kvar), 0) as capacitor_kvar,
         coalesce(max(zone) filter (listed), max(zone), '') as zone,
         coalesce(bool_or(is_source), false) as is_source,

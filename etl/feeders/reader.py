@@ -6,7 +6,8 @@ from pydantic import Field
 
 from rateio.etl.feeders import matpower
 from rateio.etl.feeders.model import FeederModel, joined_in_parallel
-from rateio.etl.feeders.opendss.elements import LengthUnit, read_model
+from rateio.etl.feeders.opendss.elements import LengthUnit
+from rateio.etl.feeders.opendss.process import read_apart
 from rateio.etl.feeders.opendss.script import read_script
 from rateio.etl.networks.lines import read_lines
 from rateio.etl.networks.log import Log
@@ -36,9 +37,9 @@ def read(source: Source[FeederHints]) -> None:
         log.hand_to(source)
     elif suffix == ".dss":
         _accept_only(source, "an OpenDSS model", {"feeder", "length_unit"})
-        script = read_script(source.path, source.name_of)
-        _store(source, "OpenDSS", read_model(script, hints.feeder, hints.length_unit))
-        for log in script.logs.values():
+        model, logs = read_apart(source.path, source.folder, hints.feeder, hints.length_unit)
+        _store(source, "OpenDSS", model)
+        for log in logs:
             log.hand_to(source)
     else:
         _accept_only(source, "a table", set(TableHints.model_fields))

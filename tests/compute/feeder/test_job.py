@@ -61,6 +61,7 @@ def test_every_open_case_keeps_its_cost_and_is_told(run):
     assert '"North" at 100% load: the rating is exceeded, by a flow of up to 150%' in told
     assert "towards the source on 007 – exporter" in told
     assert f"serve nobody cost R$ {120_000 * ANNUITY:,.2f}" in told
+    assert "costliest first: 007 – idle." in told
     assert '"South" at 100% load: generation (95 kW) is so close to load (100 kW)' in told
     assert '"North" at 50% load: net growth' not in told
     assert '"South" at 50% load: net growth is -3.89%' in told
