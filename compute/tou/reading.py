@@ -48,6 +48,7 @@ def read_inputs(context: Context, settings: TouSettings) -> Inputs:
         problems.append(Problem('tou.cost = "feeder", but that job is not in the cycle', remedy))
     if problems:
         raise InputError(*problems)
+    battery = settings.battery
     market = Market(
         days=days,
         price=price,
@@ -55,7 +56,7 @@ def read_inputs(context: Context, settings: TouSettings) -> Inputs:
         export_credit=over_slots((settings.export_credit or 0.0) / KWH_PER_MWH),
         solar_pu=solar_pu,
         discomfort=settings.discomfort_per_kwh,
-        battery=settings.battery and economics.battery_of(settings.battery, settings.interest_rate),
+        battery=economics.battery_of(battery, settings.interest_rate) if battery else None,
     )
     return Inputs(year, members, load_kw, market, fio_b)
 

@@ -49,9 +49,17 @@ def heat_map(subject: Subject) -> list[Figure]:
         _FIO_B,
         log=is_wide,
     )
-    note = say("The colour scale is logarithmic.", "A escala de cores é logarítmica.")
+    [(month, day_type, hour)] = subject.db.rows(
+        """select month, day_type, hour from tou_tariff where design = $design
+        order by fio_b_per_mwh desc, day_type desc, month, hour limit 1""",
+        design=design,
+    )
+    slot = f"{say.term(day_type).lower()}, {say.month(month, short=False)}, {hour:02}:00"
+    notes = [say("The colour scale is logarithmic.", "A escala de cores é logarítmica.")] * is_wide
+    if day_type != "weekday":
+        notes += [say(f"The year's highest is on: {slot}.", f"O máximo do ano ocorre em: {slot}.")]
     caption = say(f"Fio B on weekdays with {name}", f"Fio B nos dias úteis com {name}")
-    return [Figure(caption, chart, note if is_wide else "")]
+    return [Figure(caption, chart, " ".join(notes))]
 
 
 def weekday_prices(subject: Subject) -> Figure:
