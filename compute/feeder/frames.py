@@ -110,9 +110,17 @@ def _revenue(pricing: Pricing) -> Columns:
 
 
 def _ranking(pricing: Pricing) -> Columns:
-    nodes, price = pricing.feeder.to_nodes, pricing.generation.price[1:]
-    order = np.lexsort((nodes, price))
-    return {"rank": np.arange(1, len(order) + 1), "node": nodes[order], "price": price[order]}
+    nodes, side = pricing.feeder.to_nodes, pricing.generation
+    by_name = np.argsort(nodes)
+    price, lric = side.price[1:][by_name], side.lric[1:][by_name]
+    rank, lric_rank = (np.argsort(of, kind="stable").argsort() + 1 for of in (price, lric))
+    return {
+        "node": nodes[by_name],
+        "rank": rank,
+        "price": price,
+        "lric_rank": lric_rank,
+        "lric": lric,
+    }
 
 
 def _curve(pricing: Pricing) -> Columns:

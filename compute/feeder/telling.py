@@ -45,9 +45,10 @@ def _headline(level: dict[str, Any]) -> Iterator[str]:
         f"pays {level['cheapest']:,.2f} to {level['dearest']:,.2f} R$/kW·year."
     )
     if level["scenarios"]:
+        short = round(level["scenarios"] * level["shortfall_probability"])
         yield (
-            f"  In {level['scenarios']:,} scenarios, {level['shortfall_probability']:.1%} fall "
-            f"short; VaR at {100 * level['confidence']:g}% is R$ {level['value_at_risk']:,.2f} "
+            f"  It falls short in {short:,} of {level['scenarios']:,} scenarios; "
+            f"VaR at {100 * level['confidence']:g}% is R$ {level['value_at_risk']:,.2f} "
             f"(standard error {level['value_at_risk_error']:,.2f})."
         )
 

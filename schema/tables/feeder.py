@@ -272,6 +272,8 @@ FEEDER_RANKING = _result(
     integer("rank", "1 for the lowest generation price. Equal prices go by node name."),
     _NODE,
     _price("price", "Its generation price."),
+    integer("lric_rank", "1 for the lowest lric: where generation most defers reinforcements."),
+    _price("lric", "Incremental part of its generation price."),
     key=(*_LEVEL_KEY, "node"),
 )
 

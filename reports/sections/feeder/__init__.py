@@ -1,7 +1,7 @@
 """The report's chapter on feeder prices."""
 
 from rateio.reports.document import Section, Subject
-from rateio.reports.sections.feeder import first_page, method, prices, revenue
+from rateio.reports.sections.feeder import first_page, method, prices, revenue, risk
 from rateio.reports.sections.feeder.focus import focus_of
 
 
@@ -17,6 +17,7 @@ def section(subject: Subject) -> Section:
             *revenue.collected(focus),
             *prices.blocks(focus),
             *revenue.under_growth(focus),
+            *risk.blocks(focus),
         ],
         annex=[prices.by_node(focus), prices.by_branch(focus)],
     )

@@ -9,7 +9,7 @@ from rateio.reports.sections.feeder.focus import Focus
 _TOTALS = """
     select sum(revenue order by feeder) as revenue, sum(annual_cost order by feeder) as cost,
         sum(load_revenue order by feeder) / nullif(sum(load_kw order by feeder), 0) as mean_price,
-        sum(nodes) as nodes
+        sum(nodes - 1) as nodes
     from feeder_revenue join feeder_costs using (feeder) where load_scale = $load_scale"""
 
 _CHANGE = """
@@ -20,22 +20,27 @@ _CHANGE = """
 
 def summary(focus: Focus) -> Iterator[str]:
     say, level, totals = focus.say, focus.level, _totals(focus)
-    feeders = say.count(focus.feeder_count, "feeder|feeders", "alimentador|alimentadores")
-    nodes, load = say.number(totals["nodes"]), focus.load(level["load_scale"])
+    count, nodes = say.number(focus.feeder_count), say.number(totals["nodes"])
+    feeders = say(f"of {count} feeders", f"de {count} alimentadores")
+    feeders = feeders if focus.feeder_count > 1 else say("of the feeder", "do alimentador")
+    load = focus.load(level["load_scale"])
+    is_as_given = level["load_scale"] == 1
+    opening = say("The", "Os") if is_as_given else say(f"At {load}, the", f"Com {load}, os")
     revenue, cost = say.short_money(totals["revenue"]), say.short_money(totals["cost"])
     yield say(
-        f"At {load}, the prices at the {nodes} nodes of {feeders} collect {revenue} a year, "
-        f"against an annual cost of {cost}.",
-        f"Com {load}, os preços nos {nodes} nós de {feeders} arrecadam {revenue} por ano, ante um "
-        f"custo anual de {cost}.",
+        f"{opening} prices at the {nodes} nodes {feeders} collect {revenue} a year, against an "
+        f"annual cost of {cost}.",
+        f"{opening} preços nos {nodes} nós {feeders} arrecadam {revenue} por ano, ante um custo "
+        f"anual de {cost}.",
     )
     if level["scenarios"]:
-        chance, name = say.percent(level["shortfall_probability"]), level["feeder"]
+        name = level["feeder"]
         which = say(f" of feeder {name}", f" do alimentador {name}") * (focus.feeder_count > 1)
+        falls = "fica" if level["shortfall_probability"] else "não fica"
         yield say(
-            f"With uncertain growth, the revenue{which} falls short in {chance} of the scenarios.",
-            f"Com crescimento incerto, a receita{which} fica abaixo da prevista em {chance} dos "
-            "cenários.",
+            f"The revenue{which} falls short in {focus.shortfall_share} of growth.",
+            f"A receita{which} {falls} abaixo da prevista em {focus.shortfall_share} de "
+            "crescimento.",
         )
 
 
@@ -46,11 +51,12 @@ def key_figures(focus: Focus) -> Iterator[KeyFigure]:
         say.short_money(totals["revenue"]),
         say("a year", "por ano"),
     )
-    yield KeyFigure(
-        say("Mean nodal price of load", "Preço nodal médio da carga"),
-        say.number(totals["mean_price"], 2),
-        focus.price_unit,
-    )
+    if totals["mean_price"] is not None:
+        yield KeyFigure(
+            say("Mean nodal price of load", "Preço nodal médio da carga"),
+            say.number(totals["mean_price"], 2),
+            focus.price_unit,
+        )
 
 
 def changes(focus: Focus) -> list[str]:

@@ -28,6 +28,14 @@ _BY_ZONE = """
         and feeder = $feeder and load_scale = $load_scale
     order by load_price, zone"""
 
+_BEST_NODES = f"""
+    select cheap.rank::text as place, cheap.node, cheap.price,
+        relief.node as relief_node, relief.lric
+    from feeder_ranking cheap join feeder_ranking relief using (feeder, load_scale)
+    where feeder = $feeder and load_scale = $load_scale and cheap.rank = relief.lric_rank
+        and cheap.rank <= {_MOST_RANKED} and relief.lric_rank <= {_MOST_RANKED}
+    order by cheap.rank"""
+
 _BY_BRANCH = """
     select *, from_node || ' – ' || to_node as branch from feeder_flows
     where load_scale = $load_scale order by loading desc, feeder, to_node"""
@@ -48,12 +56,13 @@ def blocks(focus: Focus) -> Iterator[Block]:
             )
         )
     load, generation = prices[prices["side"] == "load"], prices[prices["side"] == "generation"]
+    yield _range(focus, load)
     yield _diagram(focus, load)
     yield from _voltages(focus)
     yield _parts(focus, load, "Parts of the load price", "Parcelas do preço da carga")
     yield _parts(focus, generation, "Parts of the generation price", "Parcelas do preço da geração")
     yield _zones(focus)
-    yield _best_nodes(focus)
+    yield from _new_generation(focus)
 
 
 def by_node(focus: Focus) -> Table:
@@ -64,15 +73,16 @@ def by_node(focus: Focus) -> Table:
             focus.price_column(f"{prefix}lric", f"{side}: incremental", f"{side}: incremental"),
         ]
         shown += [*parts, columns.row_total(say(f"{side}: price", f"{side}: preço"), parts)]
-    caption = f"{say('Prices by node', 'Preços por nó')} ({focus.load(focus.level['load_scale'])})"
+    caption = focus.caption("Prices by node", "Preços por nó", of_feeder=False)
     return Table(caption, focus.frame(_BY_NODE), shown)
 
 
 def by_branch(focus: Focus) -> Table:
-    say, load = focus.say, focus.load(focus.level["load_scale"])
-    years = say("years", "anos")
+    say = focus.say
     return Table(
-        say(f"Branches, the most loaded first ({load})", f"Trechos, por carregamento ({load})"),
+        focus.caption(
+            "Branches, the most loaded first", "Trechos, por carregamento", of_feeder=False
+        ),
         focus.frame(_BY_BRANCH),
         [
             *focus.feeder_column,
@@ -89,6 +99,22 @@ def by_branch(focus: Focus) -> Table:
             "A negative flow runs towards the substation, and a negative time is overdue.",
             "Fluxo negativo segue para a subestação, e prazo negativo indica reforço atrasado.",
         ),
+    )
+
+
+def _range(focus: Focus, load: pd.DataFrame) -> Paragraph:
+    (high, dearest), (low, cheapest) = (
+        (focus.price(row["price"]), row["node"]) for row in (load.iloc[0], load.iloc[-1])
+    )
+    if high == low:
+        return Paragraph(focus.say(f"Load pays {high}.", f"A carga paga {high}."))
+    return Paragraph(
+        focus.say(
+            f"The price of load runs from {low}, at node {cheapest}, to {high}, at node {dearest}. "
+            "It is highest where little load shares costly branches, or where they are loaded.",
+            f"O preço da carga vai de {low}, no nó {cheapest}, a {high}, no nó {dearest}. Ele é "
+            "maior onde pouca carga divide trechos caros, ou onde eles estão carregados.",
+        )
     )
 
 
@@ -157,18 +183,34 @@ def _zones(focus: Focus) -> Table:
     )
 
 
-def _best_nodes(focus: Focus) -> Table:
-    say = focus.say
-    return Table(
+def _new_generation(focus: Focus) -> Iterator[Block]:
+    say, best = focus.say, focus.frame(_BEST_NODES)
+    first = best.iloc[0]
+    node, price, credit = first["node"], focus.price(first["price"]), focus.price(-first["lric"])
+    relief = say(
+        f" It most defers reinforcements at node {first['relief_node']}, for a credit of {credit}.",
+        f" Ela mais adia reforços no nó {first['relief_node']}, com crédito de {credit}.",
+    )
+    yield Heading(say("New generation", "Nova geração"))
+    yield Paragraph(
+        say(
+            f"New generation has its lowest price at node {node}: {price}.",
+            f"A nova geração tem o menor preço no nó {node}: {price}.",
+        )
+        + (relief if first["lric"] < 0 else "")
+    )
+    yield Table(
         focus.caption("Best nodes for new generation", "Melhores nós para nova geração"),
-        focus.rows("feeder_ranking", f"rank limit {_MOST_RANKED}"),
+        best,
         [
-            columns.text("node", say("Node", "Nó")),
-            columns.number("rank", say("Rank", "Posição")),
-            focus.price_column("price", "Generation price", "Preço da geração"),
+            columns.text("place", say("Rank", "Posição")),
+            columns.text("node", say("Node, by price", "Nó, pelo preço")),
+            focus.price_column("price", "Price", "Preço"),
+            columns.text("relief_node", say("Node, by deferral", "Nó, pelo adiamento")),
+            focus.price_column("lric", "Incremental part", "Parcela incremental"),
         ],
         say(
-            "The price of the next kW, which is a credit if negative. A large plant changes it.",
-            "Preço do próximo kW, que é um crédito se negativo. Uma usina grande o altera.",
+            "Prices of the next kW, which are credits if negative. A large plant changes them.",
+            "Preços do próximo kW, que são créditos se negativos. Uma usina grande os altera.",
         ),
     )

@@ -1,15 +1,19 @@
-"""The revenue: against cost, against growth, over the years and over the scenarios."""
+"""The revenue: against cost, against growth and over the years."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from rateio.reports import charts, columns
-from rateio.reports.document import Block, Column, Figure, Heading, Table
+from rateio.reports.document import Block, Column, Figure, Heading, Paragraph, Table
 from rateio.reports.sections.feeder.focus import Focus
 from rateio.reports.standard_tables import reconciliation
 
 _MOST_CURVES = 5
+
+_PARTS = """
+    select sum(mw_mile order by feeder) as mw_mile, sum(lric order by feeder) as lric
+    from feeder_revenue where load_scale = $load_scale"""
 
 _COLLECTED = """
     select side, sum(mw_mile * power_kw order by feeder, node) as amount from feeder_prices
@@ -17,34 +21,55 @@ _COLLECTED = """
 
 
 def collected(focus: Focus) -> Iterator[Block]:
-    say, load = focus.say, focus.load(focus.level["load_scale"])
+    say, [totals] = focus.say, focus.frame(_PARTS).to_dict("records")
+    cost, lric = say.short_money(totals["mw_mile"]), say.short_money(abs(totals["lric"]))
+    effect = say("adds", "acrescenta") if totals["lric"] >= 0 else say("takes off", "abate")
     yield Heading(say("Revenue", "Receita"))
+    yield Paragraph(
+        say(
+            f"The MW-mile part recovers the branches' annual cost, of {cost}. The incremental "
+            f"part, which signals future reinforcements, {effect} {lric}.",
+            f"A parcela MW-milha recupera o custo anual dos trechos, de {cost}. A parcela "
+            f"incremental, que sinaliza os reforços futuros, {effect} {lric}.",
+        )
+    )
     yield reconciliation(
         say,
         {say.term(side): amount for side, amount in focus.frame(_COLLECTED).to_numpy()},
         focus.db.value("select sum(annual_cost order by feeder) from feeder_costs"),
         required_label=say("Annual cost of the branches", "Custo anual dos trechos"),
-        caption=say(
-            f"Reconciliation of the MW-mile revenue ({load})",
-            f"Conciliação da receita MW-milha ({load})",
+        caption=focus.caption(
+            "Reconciliation of the MW-mile revenue",
+            "Conciliação da receita MW-milha",
+            of_feeder=False,
         ),
     )
+    if not (keys := [*focus.feeder_column, *focus.level_column]):
+        return
     yield Table(
-        say("Revenue by load level", "Receita por nível de carga"),
+        say("Revenue in detail", "Receita em detalhe"),
         focus.frame("from feeder_revenue order by feeder, load_scale"),
-        [*focus.feeder_column, _level_column(focus), *_revenue_columns(focus)],
-        say(
-            "The incremental part signals future reinforcements, and comes on top of the cost.",
-            "A parcela incremental sinaliza os reforços futuros e se soma ao custo.",
-        ),
+        [*keys, *_revenue_columns(focus)],
     )
 
 
 def under_growth(focus: Focus) -> Iterator[Block]:
     say = focus.say
     yield Heading(say("Revenue and growth", "Receita e crescimento"))
-    yield _curves(focus)
     years = focus.rows("feeder_yearly_revenue", "year")
+    growth, revenue = say.percent(focus.level["growth"], 2), say.short_money(focus.level["revenue"])
+    finding = say(
+        f"At a net growth of {growth} a year, the revenue is {revenue}.",
+        f"Com crescimento líquido de {growth} ao ano, a receita é de {revenue}.",
+    )
+    if len(years) > 1:
+        year, last = len(years) - 1, say.short_money(years["revenue"].iloc[-1])
+        finding += say(
+            f" Along the expected growth, it is {last} in year {year}.",
+            f" No crescimento esperado, ela chega a {last} no ano {year}.",
+        )
+    yield Paragraph(finding)
+    yield _curves(focus)
     yield Table(
         focus.caption("Revenue along the expected growth", "Receita no crescimento esperado"),
         years.assign(year=years["year"].astype(str)),
@@ -58,14 +83,6 @@ def under_growth(focus: Focus) -> Iterator[Block]:
             "O ano 0 é este ciclo. Nenhum reforço é feito.",
         ),
     )
-    if focus.level["scenarios"]:
-        yield Heading(say("Revenue at risk", "Receita em risco"))
-        yield _distribution(focus)
-        yield from _risk_tables(focus)
-
-
-def _level_column(focus: Focus) -> Column:
-    return columns.percent("load_scale", focus.say("Load level", "Nível de carga"))
 
 
 def _revenue_columns(focus: Focus) -> list[Column]:
@@ -95,74 +112,12 @@ def _curves(focus: Focus) -> Figure:
         f"{say('Revenue', 'Receita')} ({focus.money_unit})",
         marks={say("Starting rate", "Taxa inicial"): 100 * focus.level["growth"]},
     )
-    name = f" ({focus.level['feeder']})" if focus.feeder_count > 1 else ""
-    caption = say("Revenue against growth", "Receita em função do crescimento") + name
+    caption = focus.caption(
+        "Revenue against growth", "Receita em função do crescimento", of_level=False
+    )
     note = say(
         "On an overloaded branch, slower growth means a longer delay, and so a higher price.",
         "Em trecho sobrecarregado, crescimento menor indica atraso maior, e portanto preço maior.",
     )
     has_overload = focus.frame("from feeder_revenue where feeder = $feeder")["overloaded_branches"]
     return Figure(caption, chart, note if has_overload.any() else "")
-
-
-def _distribution(focus: Focus) -> Figure:
-    say, level = focus.say, focus.level
-    classes = focus.rows("feeder_revenue_histogram", "revenue_from")
-    edges = np.append(classes["revenue_from"], classes["revenue_to"].iloc[-1])
-    if len(classes) == 1:
-        edges += np.array([-1, 1]) * max(abs(edges[0]) / 1000, 1)
-    reference = level["reference_revenue"]
-    chart = charts.binned(
-        say,
-        {"": (edges, 100 * classes["probability"])},
-        f"{say('Revenue', 'Receita')} ({focus.money_unit})",
-        say("Scenarios (%)", "Cenários (%)"),
-        marks={
-            say("At the starting rates", "Com as taxas iniciais"): reference,
-            f"VaR ({say.number(100 * level['confidence'], None)}%)": (
-                reference - level["value_at_risk"]
-            ),
-        },
-    )
-    count = say.number(level["scenarios"])
-    return Figure(
-        focus.caption(f"Revenue in {count} scenarios", f"Receita em {count} cenários"), chart
-    )
-
-
-def _risk_tables(focus: Focus) -> Iterator[Table]:
-    say, keys = focus.say, [*focus.feeder_column, _level_column(focus)]
-    confidence = say.number(100 * focus.level["confidence"], None)
-    rows = focus.frame("""
-        from feeder_shortfall join feeder_risk using (feeder, load_scale)
-        where quantity = 'revenue' order by feeder, load_scale""")
-    yield Table(
-        say("Revenue over the scenarios", "Receita nos cenários"),
-        rows,
-        [
-            *keys,
-            focus.money_column("mean", "Mean", "Média"),
-            focus.money_column("mean_error", "Its standard error", "Erro-padrão da média"),
-            focus.money_column("std", "Standard deviation", "Desvio-padrão"),
-            columns.percent("excess_probability", say("Chance of excess", "Chance de excedente")),
-            focus.money_column("mean_excess", "Mean excess", "Excedente médio"),
-        ],
-    )
-    yield Table(
-        say("Shortfall against the starting rates", "Déficit ante as taxas iniciais"),
-        rows,
-        [
-            *keys,
-            columns.percent("shortfall_probability", say("Chance", "Chance")),
-            focus.money_column("mean_shortfall", "Mean shortfall", "Déficit médio"),
-            focus.money_column("value_at_risk", "VaR", "VaR"),
-            focus.money_column("value_at_risk_error", "Its standard error", "Erro-padrão do VaR"),
-            focus.money_column("conditional_value_at_risk", "CVaR", "CVaR"),
-        ],
-        say(
-            f"VaR is the shortfall not exceeded in {confidence}% of the scenarios, and CVaR the "
-            "mean shortfall in the rest. A negative value is an excess.",
-            f"O VaR é o déficit não superado em {confidence}% dos cenários, e o CVaR, o déficit "
-            "médio nos demais. Valor negativo é excedente.",
-        ),
-    )

@@ -56,6 +56,7 @@ def test_every_open_case_keeps_its_cost_and_is_told(run):
     assert flows["years_to_reinforce"].isna().tolist() == [False, True, False, False]
     ranking = run.table("feeder_ranking").query("load_scale == 1 and feeder == 'North'")
     assert ranking.sort_values("rank")["node"].tolist() == ["overloaded", "007", "idle", "exporter"]
+    assert ranking.sort_values("lric_rank")["node"].tolist()[::3] == ["overloaded", "exporter"]
 
     told = "\n".join(run.table("findings")["message"])
     assert '"North" at 100% load: the rating is exceeded, by a flow of up to 150%' in told
@@ -206,7 +207,7 @@ def test_the_parts_of_each_explanation_add_up(db):
         total = math.fsum(value for _, value in explanation.parts)
         assert total == pytest.approx(explanation.total, rel=1e-14, abs=1e-14)
     assert explain(context, None, "nowhere") == []
-    assert summary(context, None)[1].startswith("  In 200 scenarios")
+    assert summary(context, None)[1].partition(" of ")[2].startswith("200 scenarios; VaR at 95%")
 
 
 def test_each_audit_notices_a_wrong_figure(db):
