@@ -41,7 +41,7 @@ def assemble(db: Database, run_id: int, say: Voice, progress: Progress) -> Print
         for job in progress.track(jobs, "Drawing the report", len(jobs))
     }
     show(db, scope_of_run(db, run_id))
-    chapters = [layout.chapter(job, s.title, _opened(s)) for job, s in sections.items()]
+    chapters = [layout.chapter(job, s.title, _opened(s, say)) for job, s in sections.items()]
     titles = {job: section.title for job, section in sections.items()}
     findings = findings_blocks(db, run_id, titles, say)
     chapters.append(layout.chapter("findings", say("Warnings", "Avisos"), findings))
@@ -63,11 +63,13 @@ def assemble(db: Database, run_id: int, say: Voice, progress: Progress) -> Print
     }
 
 
-def _opened(section: Section) -> Sequence[Block]:
+def _opened(section: Section, say: Voice) -> Sequence[Block]:
     """Open a chapter with its conclusions, since the first page has room for only some."""
     has_figures = any(isinstance(block, KeyFigures) for block in section.blocks)
+    since = say("Since the previous cycle:", "Em relação ao ciclo anterior:")
     return [
-        Paragraph(" ".join([*section.summary, *section.changes])),
+        Paragraph(" ".join(section.summary)),
+        Paragraph(" ".join([since, *section.changes]) if section.changes else ""),
         KeyFigures(() if has_figures else section.key_figures),
         *section.blocks,
     ]

@@ -137,7 +137,7 @@ def _write_values(
             axes.annotate(
                 say.number(value, decimals),
                 (end, row),
-                xytext=(-3 if end < 0 else 3, 0),
+                xytext=(-4.5 if end < 0 else 4.5, 0),
                 textcoords="offset points",
                 ha="right" if end < 0 else "left",
                 va="center_baseline",

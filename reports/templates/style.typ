@@ -33,7 +33,9 @@
   body
 }
 
-#let numbered(level, label, title) = heading(level: level, label + "\u{2002}" + title)
+#let numbered(level, label, title) = heading(
+  level: level, outlined: level == 1 or label.starts-with(regex("\d")), bookmarked: true, label + "\u{2002}" + title,
+)
 
 // The chapter that this page is in, and the table that runs on to it, for the page's head.
 #let whereabouts(continued) = context {

@@ -47,6 +47,13 @@ def test_hostile_names_are_printed_as_text(report_of, pages_of):
     assert {name: page.count(name) for name in HOSTILE} == dict.fromkeys(HOSTILE, 9)
 
 
+def test_a_glyph_that_the_fonts_lack_does_not_blank_a_charts_label(report_of, pages_of):
+    chart = charts.bars(Voice("en"), ["Usina 北"], {"": [1]}, "x")
+    pdf = as_pdf(*report_of(Figure("", chart)), {})
+    assert b"LastResort" not in pdf
+    assert "Usina" in pages_of(pdf)[3]
+
+
 def test_a_wide_table_fits_the_page_by_wrapping_words_but_never_numbers(report_of):
     rows = pd.DataFrame({"name": ["uma frase longa " * 9], "amount": [1e11]})
     table = Table("", rows, [columns.text("name", "Nome"), *[columns.money("amount", "R$")] * 7])
