@@ -17,6 +17,20 @@ from rateio.schema.tables import INPUTS
 _MOST_OF_A_KIND = 10
 _NETWORK_TABLES = {"buses", "circuits", "dc_links", "generators", "loads", "snapshots"}
 _Row = dict[str, Any]
+# What no single column's declaration can catch: the faulty rows, the cause and the remedy.
+_CONTRADICTIONS = {
+    "circuits": (
+        "from circuits where from_bus = to_bus",
+        'the circuit joins bus "{from_bus}" to itself',
+        "Correct one of its buses.",
+    ),
+    "generators": (
+        """select *, min(capacity_mw) over plant as lowest
+           from generators window plant as (partition by generator) qualify capacity_mw > lowest""",
+        'generator "{generator}" has capacity_mw {capacity_mw:g} here and {lowest:g} at another bus',
+        "Give the whole plant's capacity on each of its rows, and each bus's part in share.",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -42,7 +56,7 @@ def source_problems(source: Source[Any]) -> list[Problem]:
 
 
 def merged_problems(db: Database, scope: Scope, incomplete: Collection[str] = ()) -> list[Problem]:
-    """Find required values that no source gives, and references to what does not exist.
+    """Find required values that no source gives, contradictions, and references to nothing.
 
     `incomplete` names the inputs that could not be read in full. What they lack is no new fault.
     """
@@ -53,6 +67,7 @@ def merged_problems(db: Database, scope: Scope, incomplete: Collection[str] = ()
     for table in (INPUTS[name] for name in files):
         if not table.series and table.name not in unread:
             problems += _missing_values(db, table, overrides=len(files[table.name]) > 1)
+            problems += _contradictions(db, table)
         for column in table.columns:
             targets = [tuple(reference.split(".")) for reference in column.references]
             if not {name for name, _ in targets} & {*incomplete, *unread}:
@@ -127,7 +142,7 @@ def _repeated_keys(db: Database, table: InputTable, rows: str) -> list[Problem]:
     causes = [
         f"{_key_of(table, row)} was already given on line {row['first_line']}" for row in faulty
     ]
-    spare = [name for name in table.key if not table.column(name).required]
+    spare = [name for name in table.key if table.column(name).default is not None]
     apart = f"tell them apart in the column {spare[0]}" if spare else "correct it"
     return _capped(faulty, causes, f"Delete one of the two rows, or {apart}.")
 
@@ -144,6 +159,14 @@ def _missing_values(db: Database, table: InputTable, *, overrides: bool) -> Iter
     for check in _failing(db, identifier(table.name), checks):
         faulty = _first_rows(db, identifier(table.name), check.condition)
         yield from _capped(faulty, [f"{_key_of(table, r)} {check.cause}" for r in faulty], remedy)
+
+
+def _contradictions(db: Database, table: InputTable) -> list[Problem]:
+    if table.name not in _CONTRADICTIONS:
+        return []
+    query, cause, remedy = _CONTRADICTIONS[table.name]
+    faulty = _first_rows(db, f"({query})", "true")
+    return _capped(faulty, [cause.format_map(row) for row in faulty], remedy)
 
 
 def _reference_problems(
@@ -179,9 +202,11 @@ def _reference_problems(
 def _first_rows(db: Database, rows: str, condition: str) -> list[_Row]:
     """Return the first few faulty rows, the last of them with the count of the `others`."""
     query = f"from {rows} where {condition}"
+    count = db.value(f"select count(*) {query}")  # several times cheaper than the sort
+    if count == 0:
+        return []
     first = db.records(f"{query} order by source, line, columns(*) limit {_MOST_OF_A_KIND}")
-    if len(first) == _MOST_OF_A_KIND:
-        first[-1]["others"] = db.value(f"select count(*) {query}") - _MOST_OF_A_KIND
+    first[-1]["others"] = count - len(first)
     return first
 
 
@@ -199,7 +224,9 @@ def _key_of(table: InputTable, row: _Row) -> str:
     """Name a row by its key, but for its times: they are stored in UTC, not as the user wrote."""
     names = [name for name in table.key if not isinstance(table.column(name).type, sa.DateTime)]
     values = [f"{name} {_shown(row[name])}" for name in names if row[name] is not None]
-    return values[0] if len(table.key) == len(values) == 1 else f"the row of {', '.join(values)}"
+    if len(table.key) == len(values) == 1:
+        return values[0]
+    return f"the row of {', '.join(values)}{' at this time' if len(names) < len(table.key) else ''}"
 
 
 def _shown(value: object) -> str:

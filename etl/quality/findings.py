@@ -30,7 +30,7 @@ _GROUPS = f"""
             sum(intervals) as intervals, count(*) as runs,
             coalesce(bool_or(sets_peak), false) as decisive,
             arg_min({{first: first_local_time, last: last_local_time, value: most_reported,
-                     file: file, line: line}},
+                     corrected: corrected_value, file: file, line: line}},
                     (-coalesce(weight, 0), first_time, reported_source_id), {_EXAMPLES}) as examples
         from flags where not (rule = 'clock_change' and treatment = 'missing') group by all)
     select *, row_number() over (kind order by decisive desc, intervals desc, series) as place,
@@ -41,6 +41,9 @@ _GROUPS = f"""
 _EMPTY = f"""
     select input, series from input.quality_summary where source_id = $source and usable = 0
     order by all limit {_MOST_SERIES}"""
+_OVER_CAPACITY = f"""
+    select series, peak from input.quality_summary
+    where source_id = $source and unit = 'pu' and peak > 1.5 order by all limit {_MOST_SERIES}"""
 
 _SERIES = {"readings": ("Meter", "Medidor"), "generation": ("Profile", "Perfil")}
 _TREATMENTS = {
@@ -54,6 +57,7 @@ _ENGLISH, _PORTUGUESE = 0, 1
 _LOCALES = ("en", "pt_BR")
 _STAMPS = ("%Y-%m-%d %H:%M", "%d/%m/%Y %H:%M")
 _SPANS = ("{} to {}", "{} a {}")
+_NOW = ("now", "agora")
 _BY_USER = (" by the user's ruling", " por decisão do usuário")
 _PEAK_CHANGED = (
     "Without them the peak is {}; inputs.quality_overrules can keep them.",
@@ -77,7 +81,17 @@ def findings_of(db: Database, source_id: int) -> list[Finding]:
         )
         for table, name in db.rows(_EMPTY, source=source_id)
     ]
-    return empty + [_finding(group) for group in db.records(_GROUPS, source=source_id)]
+    over_capacity = [
+        Finding(
+            f'Profile "{name}" is in pu, yet reaches {_number(peak, _ENGLISH)}. Check its unit.',
+            f'O perfil "{name}" está em pu, mas chega a {_number(peak, _PORTUGUESE)}. '
+            "Verifique sua unidade.",
+            decisive=True,
+        )
+        for name, peak in db.rows(_OVER_CAPACITY, source=source_id)
+    ]
+    flagged = [_finding(group) for group in db.records(_GROUPS, source=source_id)]
+    return empty + over_capacity + flagged
 
 
 def _finding(group: _Row) -> Finding:
@@ -114,9 +128,12 @@ def _message(group: _Row, language: int) -> str:
 def _example(run: _Row, group: _Row, language: int) -> str:
     first, last = (run[end].strftime(_STAMPS[language]) for end in ("first", "last"))
     when = first if first == last else _SPANS[language].format(first, last)
-    if run["value"] is None or group["rule"] in ("zero", "superseded"):
-        return when
-    return f"{when}, {_number(run['value'], language)} {group['unit']}"
+    parts = [when]
+    if run["value"] is not None and group["rule"] not in ("zero", "superseded"):
+        parts.append(f"{_number(run['value'], language)} {group['unit']}")
+    if run["corrected"] is not None:
+        parts.append(f"{_NOW[language]} {_number(run['corrected'], language)} {group['unit']}")
+    return ", ".join(parts)
 
 
 def _number(value: float, language: int) -> str:

@@ -5,7 +5,7 @@ is the series' nature and no fault, and a value is never dropped for being merel
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from rateio.etl.quality.runs import Integers, Mask, Values, mask_of, neighbours,
 
 _HOUR, _DAY = 3600, 86400
 _LONG_SECONDS = 3 * _DAY
-_HABIT_RUNS, _HABIT_RUNS_PER_DAY = 5, 0.1
+_HABIT_RUNS, _HABIT_SPIKES, _HABIT_RUNS_PER_DAY = 5, 24, 0.1
 _FEWEST_STUCK_READINGS = 4
 _NEAR_CAPACITY = 0.95
 _FIT_FACTOR = 1.25
@@ -80,24 +80,50 @@ def stuck(rows: Readings, hours: float, *, is_generation: bool) -> Found:
 
 def _unless_habitual(rows: Readings, starts: Integers, ends: Integers, *, habitual: bool) -> Found:
     """Drop the runs. If they are the series' habit, keep them all and flag only the long ones."""
-    days = rows.seconds.sum() / _DAY
-    recurring = len(starts) >= max(_HABIT_RUNS, _HABIT_RUNS_PER_DAY * days)
+    recurring = _is_habit(rows, len(starts), _HABIT_RUNS)
     if not (habitual or recurring or 2 * (ends - starts).sum() >= len(rows)):
         return Found(dropped=mask_of(starts, ends, len(rows)))
     long = (ends - starts) * rows.seconds[starts] >= _LONG_SECONDS
     return Found(kept=mask_of(starts[long], ends[long], len(rows)))
 
 
-def spikes(rows: Readings, factor: float) -> Found:
+def spikes(rows: Readings, factor: float, *, is_generation: bool) -> Found:
     """Drop what is absurd however long it lasts, and what leaps up for an hour or two readings."""
     size = np.abs(rows.value)
     typical_peak, usual_peak = _usual_peaks(rows)
-    dropped = size > _ABSURD_FACTOR * typical_peak
-    if len(rows) >= _FEWEST_FOR_A_USUAL_PEAK and size.max() > factor * usual_peak:
+    if size.max() <= min(factor * usual_peak, _ABSURD_FACTOR * typical_peak):
+        return Found()
+    dropped, kept = size > _ABSURD_FACTOR * typical_peak, np.zeros(len(rows), bool)
+    if not is_generation:  # a seasonal pump draws next to nothing on most days
+        starts, ends = runs_of(dropped)
+        long = ~_are_brief(rows, starts, ends)
+        kept = _recurring(rows, starts[long], ends[long])
+        dropped &= ~kept
+    if len(rows) >= _FEWEST_FOR_A_USUAL_PEAK:
+        size[dropped] = 0
+        usual_peak = _usual_peaks(replace(rows, value=size))[1]
         starts, ends = _leaps(size, factor * usual_peak, min(factor, _LEAP_FACTOR))
-        brief = (ends - starts <= 2) | ((ends - starts) * rows.seconds[starts] <= _HOUR)
-        dropped |= mask_of(starts[brief], ends[brief], len(rows))
-    return Found(dropped)
+        brief = _are_brief(rows, starts, ends)
+        kept |= _recurring(rows, starts[brief], ends[brief])
+        dropped |= mask_of(starts[brief], ends[brief], len(rows)) & ~kept
+    return Found(dropped, kept)
+
+
+def _are_brief(rows: Readings, starts: Integers, ends: Integers) -> Mask:
+    return (ends - starts <= 2) | ((ends - starts) * rows.seconds[starts] <= _HOUR)
+
+
+def _recurring(rows: Readings, starts: Integers, ends: Integers) -> Mask:
+    """Mark the runs if they are a habit, but for those that tower over the others."""
+    if not _is_habit(rows, len(starts), _HABIT_SPIKES):
+        return np.zeros(len(rows), bool)
+    tops = np.maximum.reduceat(np.abs(rows.value) * mask_of(starts, ends, len(rows)), starts)
+    alike = tops <= _LEAP_FACTOR * np.median(tops)
+    return mask_of(starts[alike], ends[alike], len(rows))
+
+
+def _is_habit(rows: Readings, runs: int, fewest: int) -> bool:
+    return bool(runs >= max(fewest, _HABIT_RUNS_PER_DAY * rows.seconds.sum() / _DAY))
 
 
 def highs(rows: Readings) -> Found:

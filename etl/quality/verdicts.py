@@ -59,7 +59,9 @@ def judge(
         "sentinel": lambda rows: rules.sentinels(rows, settings.sentinels),
         "zero": lambda rows: rules.zeros(rows, is_generation=is_generation),
         "clock_change": lambda rows: clock_changes(rows, timezone),
-        "spike": lambda rows: rules.spikes(rows, settings.spike_factor),
+        "spike": lambda rows: rules.spikes(
+            rows, settings.spike_factor, is_generation=is_generation
+        ),
         "stuck": lambda rows: rules.stuck(rows, settings.stuck_hours, is_generation=is_generation),
         "high": rules.highs,
     }

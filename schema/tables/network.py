@@ -91,7 +91,7 @@ GENERATORS = input_table(
     ),
     number(
         "share",
-        "This bus's part of the plant.",
+        "This bus's part of the plant. A plant's shares are scaled to add up to 1.",
         unit="fraction",
         default=1.0,
         minimum=0,

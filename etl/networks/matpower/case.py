@@ -56,7 +56,8 @@ def read_case(lines: Sequence[str], log: Log) -> Case:
         try:
             workspace.apply(statement)
         except (ValueError, LookupError):
-            cause = f'"{statement.text[:60]}" may change the data, and case files are never run'
+            start = " ".join(statement.text[:60].split())
+            cause = f'"{start}" may change the data, and case files are never run'
             log.refuse(statement.line, cause, _SAVE_AGAIN)
     tables, base_mva = workspace.tables, workspace.variables.get("mpc_baseMVA", math.nan)
     if missing := [f"mpc.{name}" for name in ("bus", "gen", "branch") if name not in tables]:

@@ -2,35 +2,18 @@ import gzip
 
 import pytest
 
-import rateio
 from rateio.etl.networks import islands, lines
-from rateio.schema.connection import reading
 from rateio.schema.errors import InputError
-from rateio.schema.scope import scope_of_run, show
+from tests.etl.checked import checked
 from tests.etl.networks.examples import CASE, DC_LINK, PWF, cells, from_pwf, messages, pwf_with
 
 
-@pytest.fixture
-def loaded(write, tmp_path):
-    """Load these inputs, and answer each query on the run's tables."""
-
-    def loaded(inputs, *queries):
-        rateio.run(write("cycle.toml", f'[cycle]\nname = "t"\n[inputs]\n{inputs}'), reports=False)
-        with reading(tmp_path / "rateio.duckdb") as db:
-            show(db, scope_of_run(db, 1))
-            return [db.rows(query) for query in queries]
-
-    return loaded
-
-
-def test_a_table_beside_the_network_overrides_it_by_key(write, loaded):
+def test_a_table_beside_the_network_overrides_it_by_key(write, tmp_path):
     write("rede.PWF", PWF.replace("\n", "\r\n").encode("cp1252"))
     write("costs.csv", "from_bus,to_bus,annual_cost\n3,2,500\n")
-    circuits, snapshot = loaded(
-        'network = "rede.PWF"\ncircuits = "costs.csv"',
-        "select from_bus, to_bus, x_pct, annual_cost from circuits order by all",
-        "select agent, mw from snapshots where snapshot = 'base' and mw < 100 order by all",
-    )
+    db = checked(tmp_path, 'network = "rede.PWF"\ncircuits = "costs.csv"').db
+    circuits = db.rows("select from_bus, to_bus, x_pct, annual_cost from circuits order by all")
+    snapshot = db.rows("select agent, mw from snapshots where mw < 100 order by all")
     assert circuits == [("1", "2", 10, 0), ("1", "3", 20, 0), ("2", "3", 5, 500)]
     assert snapshot == [("G2 SÃO JOÃO", 52), ("L2 SÃO JOÃO", 20.5)]
 
@@ -38,20 +21,18 @@ def test_a_table_beside_the_network_overrides_it_by_key(write, loaded):
 @pytest.mark.parametrize(
     ("hint", "cost", "warnings"), [("", 0, 1), (", default_capacity_mw = 50", 500, 0)]
 )
-def test_a_cost_per_mw_prices_each_rated_circuit(write, loaded, hint, cost, warnings):
+def test_a_cost_per_mw_prices_each_rated_circuit(write, tmp_path, hint, cost, warnings):
     write("case.m.gz", gzip.compress(CASE.encode()))
-    costs, found = loaded(
-        f'network = {{ path = "case.m.gz", cost_per_mw = 10{hint} }}',
-        "select annual_cost from circuits order by line",
-        "from results.findings where message like '%no cost from cost_per_mw: 1 of 3%'",
-    )
-    assert (costs, len(found)) == ([(1000,), (cost,), (2000,)], warnings)
+    loaded = checked(tmp_path, f'network = {{ path = "case.m.gz", cost_per_mw = 10{hint} }}')
+    costs = loaded.db.rows("select annual_cost from circuits order by line")
+    assert costs == [(1000,), (cost,), (2000,)]
+    assert loaded.messages.count("no cost from cost_per_mw: 1 of 3") == warnings
 
 
-def test_a_circuit_to_an_unknown_bus_is_named_by_its_line(write, loaded):
+def test_a_circuit_to_an_unknown_bus_is_named_by_its_line(write, tmp_path):
     write("rede.pwf", PWF.replace("    1         3 1", "    1        33 1").encode())
     with pytest.raises(InputError, match=r'rede.pwf, line 13: to_bus "33" is not in rede.pwf'):
-        loaded('network = "rede.pwf"')
+        checked(tmp_path, 'network = "rede.pwf"')
 
 
 def test_the_first_of_an_islands_references_is_kept():

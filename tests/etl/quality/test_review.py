@@ -1,0 +1,146 @@
+"""From files to the readings that jobs use, and to what the analyst is told."""
+
+import random
+from collections import defaultdict
+from datetime import datetime, timedelta
+
+import pytest
+
+from rateio.etl.quality import blocks
+from tests.etl.checked import checked, problems
+from tests.etl.quality.examples import load
+
+HEADER = "meter,time,mw\n"
+RULING = "meter,time,last_time,action,mw,note\n"
+USED = "select hour(local_time(time)), mw from clean_readings order by time"
+
+
+def stamp(hour):
+    return datetime(2024, 1, 1) + timedelta(hours=hour)
+
+
+def rows(values, meter="A"):
+    """`values` go by their hour. None leaves the hour out."""
+    return "".join(f"{meter},{stamp(h)},{mw}\n" for h, mw in enumerate(values) if mw is not None)
+
+
+FAULTY = HEADER + rows([10, 11, 12, 90, 13, None, 14, 999, 15, 16, 17, 18, 19, 20, 21])
+
+
+def test_faults_stay_as_reported_and_jobs_do_not_see_them(tmp_path):
+    loaded = checked(tmp_path, readings=FAULTY)
+    assert loaded.db.rows("select count(*), max(mw) from readings") == [(14, 999)]
+    assert loaded.db.rows(USED)[2:6] == [(2, 12), (4, 13), (6, 14), (8, 15)]
+    assert loaded.db.rows(
+        "select reported, usable, coverage, gap, sentinel, spike, peak from quality_summary"
+    ) == [(14, 12, 12 / 15, 1, 1, 1, 21)]
+    spike, gap, sentinel = loaded.findings
+    assert (spike["source"], spike["line"], spike["decisive"]) == ("readings.csv", 5, True)
+    assert "left out: 1 (2024-01-01 03:00, 90 MW). Without them the peak is 21" in spike["message"]
+    assert "desconsiderados: 1 (01/01/2024 03:00, 90 MW)" in spike["message_pt"]
+    assert "Intervals missing: 1 (2024-01-01 05:00)" in gap["message"]
+    assert not sentinel["decisive"]
+
+
+def test_overrules_keep_drop_correct_and_fill(tmp_path):
+    loaded = checked(
+        tmp_path,
+        readings=FAULTY,
+        quality_overrules="""
+            medidor;data_hora;até;ação;mw;motivo
+            A;2024-01-01 00:00;2024-01-01 01:00;descartar;;
+            A;2024-01-01 03:00;;manter;;Ensaio de carga
+            A;2024-01-01 05:00;;corrigir;13,5;
+            A;2024-01-01 07:00;;corrigir;14,5;
+        """,
+    )
+    assert loaded.db.rows(USED)[:6] == [(2, 12), (3, 90), (4, 13), (5, 13.5), (6, 14), (7, 14.5)]
+    assert loaded.db.rows(
+        "select rule, treatment, most_reported, corrected_value, note from quality_flags "
+        "where overruled order by first_time"
+    ) == [
+        ("manual", "dropped", 11, None, None),
+        ("spike", "kept", 90, None, "Ensaio de carga"),
+        ("gap", "corrected", None, 13.5, None),
+        ("sentinel", "corrected", 999, 14.5, None),
+    ]
+    assert {finding["severity"] for finding in loaded.findings} == {"info"}
+    assert "(2024-01-01 07:00, 999 MW, now 14.5 MW)" in loaded.messages
+
+
+def test_an_incomplete_or_contradictory_ruling_is_refused(tmp_path):
+    rulings = [
+        f"A,{stamp(1)},{stamp(0)},drop,,",
+        f"A,{stamp(2)},,correct,,",
+        f"A,{stamp(3)},,keep,5,",
+        f"A,{stamp(4)},{stamp(6)},drop,,",
+        f"A,{stamp(6)},,keep,,",
+        f",{stamp(8)},,drop,,",
+    ]
+    found = problems(tmp_path, readings=FAULTY, quality_overrules=RULING + "\n".join(rulings))
+    assert [problem.partition(", ")[2].partition(". ")[0] for problem in found] == [
+        "line 2: last_time is before time",
+        "line 3: the correction has no mw",
+        'line 4: "keep" takes no value',
+        "line 6: another row already rules on 2024-01-01 06:00",
+        "line 7: the row must name one series",
+    ]
+
+
+def test_a_ruling_that_meets_no_reading_is_refused(tmp_path):
+    [problem] = problems(
+        tmp_path, readings=FAULTY, quality_overrules=f"{RULING}A,{stamp(5)},,keep,,"
+    )
+    assert 'line 2: "A" has nothing to keep at 2024-01-01 05:00' in problem
+
+
+def test_a_profile_is_corrected_in_its_own_unit_and_percentages_are_noticed(tmp_path):
+    loaded = checked(
+        tmp_path,
+        generation="profile,time,pu\n" + rows([0.2, 0.3, 0.4], "wind") + rows([20, 30, 40], "sun"),
+        quality_overrules=f"profile,time,action,pu\nwind,{stamp(1)},correct,0.35\n",
+    )
+    used = "select mw, pu from clean_generation where profile = 'wind' order by time"
+    assert loaded.db.rows(used) == [(None, 0.2), (None, 0.35), (None, 0.4)]
+    assert 'Profile "sun" is in pu, yet reaches 40' in loaded.messages
+    assert '"wind" is in pu' not in loaded.messages
+
+
+def test_many_series_with_one_fault_make_few_findings(tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "_BLOCK_READINGS", 20)
+    meters = "".join(rows([n + 1, n + 2, None, n + 3], f"M{n}") for n in range(14))
+    loaded = checked(tmp_path, readings=HEADER + meters + rows([999] * 3, "dead"))
+    assert loaded.db.value("select peak from quality_summary where series = 'M11'") == 14
+    assert loaded.messages.count("no reading was reported") == 10
+    assert "Other series with this flag, listed in quality_flags: 4." in loaded.messages
+    assert 'Meter "dead" has no usable value.' in loaded.messages
+
+
+def test_jobs_get_the_last_files_value_for_each_interval_unless_it_gives_two(tmp_path, write):
+    draw, base, expected = random.Random(0), load(5).round(2), {}
+    for file in range(3):
+        given, lines = defaultdict(set), []
+        for _ in range(300):
+            meter, hour = draw.choice("ABC"), draw.randrange(len(base))
+            mw = base[hour] + draw.choice([0, 0, 0.25]) + file
+            given[meter, stamp(hour)].add(mw)
+            lines.append(f"{meter},{stamp(hour)},{mw}\n")
+        write(f"{file}.csv", HEADER + "".join(lines))
+        expected |= given
+    db = checked(tmp_path, 'readings = "?.csv"').db
+    used = db.rows("select meter, local_time(time), mw from clean_readings order by all")
+    assert used == sorted((*key, *mw) for key, mw in expected.items() if len(mw) == 1)
+    assert db.value("select sum(usable) from quality_summary") == len(used)
+
+
+@pytest.mark.slow
+def test_real_load_loses_its_doubled_hour_and_keeps_its_heat_waves(tmp_path, shared):
+    files = [shared / "data/ons" / name for name in ("ons_datathon_*", "ons_curva_carga_2023.csv")]
+    loaded = checked(tmp_path, f"readings = {[file.as_posix() for file in files]}")
+    [finding] = (finding for finding in loaded.findings if finding["decisive"])
+    assert "(2019-02-16 23:00, 3,301.6 MW). Without them the peak is 2,611.8" in finding["message"]
+    assert loaded.db.value("select sum(reported - usable) from quality_summary") == 1
+    # The Southeast's record, in the heat wave of November 2023.
+    assert loaded.db.rows(
+        "select local_time(peak_time), round(peak) from quality_summary where series = 'SE'"
+    ) == [(datetime(2023, 11, 14, 14), 61_217)]
