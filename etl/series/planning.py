@@ -30,8 +30,8 @@ _COLUMNS_TRIED = 20
 
 def plan(
     sheet: Sheet, hints: SeriesHints, layout: Layout, stacked: Stack
-) -> tuple[Plan, list[str]]:
-    """Return the plan, and the names of all the series as the file has them."""
+) -> tuple[Plan, dict[str, str | None]]:
+    """Return the plan, and each series' name in the file with its stored one, if it is stored."""
     times = read_times(sheet, hints, layout, _distinct_times(sheet, stacked))
     table, at_end = times.table, times.at_end
     if at_end is None:
@@ -57,7 +57,8 @@ def plan(
     steps = series_steps(sheet, timed, series, at_end)
     if "stamps" not in sheet.source.details:
         sheet.note("stamps", "end of interval" if at_end else "start of interval")
-    return Plan(timed, series, steps, zone, at_end, bool(table["utc"].isna().any())), written
+    planned = Plan(timed, series, steps, zone, at_end, bool(table["utc"].isna().any()))
+    return planned, {name: names.get(name) for name in written}
 
 
 def _distinct_times(sheet: Sheet, stacked: Stack) -> pd.DataFrame:

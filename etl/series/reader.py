@@ -20,14 +20,15 @@ from rateio.schema.tables import INPUTS
 
 def read_series(source: Source[SeriesHints]) -> None:
     table = INPUTS[source.input]
-    names: list[str] = []
+    names: dict[str, str | None] = {}
     for sheet in sheets(source, series_columns(table)):
-        names += _read_sheet(sheet, source.hints, table)
-    _report_absent_series(source, names)
+        names |= _read_sheet(sheet, source.hints, table)
+    _report_absent_series(source, list(names))
+    source.details["series"] = listing(dict.fromkeys(filter(None, names.values()))) or "none"
     _describe(source, table)
 
 
-def _read_sheet(sheet: Sheet, hints: SeriesHints, table: InputTable) -> list[str]:
+def _read_sheet(sheet: Sheet, hints: SeriesHints, table: InputTable) -> dict[str, str | None]:
     drop_remarks(sheet, statistics=True)
     layout = layout_of(sheet, table)
     sheet.note("format", layout.format)
@@ -46,7 +47,7 @@ def _report_absent_series(source: Source[SeriesHints], names: list[str]) -> None
     absent = [pattern for pattern in hints.select if not any(selects(pattern, n) for n in names)]
     absent += [name for name in hints.rename if name not in names and name not in absent]
     if absent and names:
-        asked, found = listing(absent), listing(dict.fromkeys(names))
+        asked, found = listing(absent), listing(names)
         finding = Finding(
             f"The hints name series that this file does not have: {asked}. It has: {found}.",
             f"As indicações citam séries que este arquivo não tem: {asked}. Ele tem: {found}.",

@@ -57,8 +57,10 @@ def stack(sheet: Sheet, layout: Layout) -> Stack:
             f"""select line, {calendar}{label} as label, channel,
                     {"hour_header as hour, " if channels[0].hour else ""}
                     {filled} is not null as reported,
-                    ({form.value("cell")}){less} as value, ({share})::double as share
-                from (select *, {_cells(alike)} from {sheet.cells})"""
+                    if(isfinite(bare), bare, {form.value("cell")}){less} as value,
+                    ({share})::double as share
+                from (select *, {form.bare("cell")} as bare
+                    from (select *, {_cells(alike)} from {sheet.cells}))"""
         )
     time_parts = [*layout.calendar, *(["hour"] if channels[0].hour else [])]
     return Stack(f"({' union all '.join(parts)})", time_parts, forms)

@@ -65,7 +65,9 @@ def _readings(sheet: Sheet, plan: Plan) -> str:
     )
     changes = "string_split(nullif(later::text, ''), ',')::bigint[] as later"
     series = lookup_table(
-        sheet, f"select * replace ({changes}, label::text as label) from found", found=frame
+        sheet,
+        f"select * replace ({changes}, label::text as label, step::bigint as step) from found",
+        found=frame,
     )
     step = "step"
     if any(len(steps) > 1 for steps in plan.steps):

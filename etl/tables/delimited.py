@@ -13,7 +13,7 @@ from rateio.etl.source import Source
 from rateio.etl.tables import limits
 from rateio.etl.tables.archives import File
 from rateio.etl.tables.bulk import stage_in_bulk
-from rateio.etl.tables.grid import Grid, Row, stage_rows
+from rateio.etl.tables.grid import Grid, Row, says_something, stage_rows
 from rateio.etl.tables.headers import Vocabulary
 from rateio.etl.tables.hints import FileHints
 from rateio.etl.tables.text import encoding_of
@@ -86,7 +86,7 @@ def _rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
     try:
         for written in reader:
             cells = [cell.strip(BLANKS) for cell in written]
-            if any(cells) and not (cells[0].startswith("# ") and not any(cells[1:])):
+            if says_something(cells) and not (cells[0].startswith("# ") and not any(cells[1:])):
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error:
@@ -101,7 +101,7 @@ def _head(lines: list[str], separator: str) -> list[Row]:
     rows, line = [], 1
     with suppress(csv.Error):
         for written in reader:
-            if any(cells := [cell.strip(BLANKS) for cell in written]):
+            if says_something(cells := [cell.strip(BLANKS) for cell in written]):
                 rows.append(Row(line, cells))
             line = reader.line_num + 1
     return rows

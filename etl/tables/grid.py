@@ -1,5 +1,6 @@
 """A file's cells before their meaning is known, and how they get into the database."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -11,6 +12,7 @@ from rateio.schema.database import Database
 
 # Opens a cell that its file holds as a number, whose point is therefore no thousands mark.
 NATIVE_NUMBER = "\x01"
+_CONTENT = re.compile(r"[^\W_]|%")
 _CELLS_PER_BATCH = 500_000
 
 
@@ -33,6 +35,11 @@ class Grid:
     details: Mapping[str, str]
     stage: Callable[[str, Row, int], None]
     separator: str = ""
+
+
+def says_something(cells: Iterable[str]) -> bool:
+    """A row of dashes or other signs alone counts as empty."""
+    return any(map(_CONTENT.search, cells))
 
 
 def stage_rows(db: Database, table: str, rows: Iterable[Row], header: Row, width: int) -> None:

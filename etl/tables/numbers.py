@@ -49,10 +49,9 @@ class NumberForm:
     def bare(self, cell: str) -> str:
         """SQL for a number of digits, sign and mark alone: nearly all, and quick to read."""
         if self.decimal == ".":
-            return f"try_cast(replace({cell}, '_', '?') as double)"
-        return (
-            f"try_cast(replace(replace(replace({cell}, '_', '?'), '.', '?'), ',', '.') as double)"
-        )
+            return f"if(contains({cell}, '_'), null, try_cast({cell} as double))"
+        dressed = f"contains({cell}, '_') or contains({cell}, '.')"
+        return f"if({dressed}, null, try_cast(replace({cell}, ',', '.') as double))"
 
 
 @dataclass(frozen=True)

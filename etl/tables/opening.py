@@ -1,6 +1,7 @@
 """Opens any file as sheets: picks its format, the sheets that hold the table, and their headers."""
 
 import tempfile
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
@@ -129,6 +130,7 @@ def _header(grid: Grid, known: Vocabulary, line: int | None) -> Row:
 def _opened(source: Source[FileHints], grid: Grid, known: Vocabulary) -> Iterator[Sheet]:
     header = _header(grid, known, source.hints.header_line)
     headers, titles, first_rows = joined_header(grid.head, header, known)
+    headers = [unicodedata.normalize("NFC", name.replace("\xa0", " ")) for name in headers]
     header = grid.head[-len(first_rows) - 1]
     width = len(headers)
     limits.enforce("columns", width, limits.COLUMNS, grid.name, header.line)
@@ -153,7 +155,7 @@ def _opened(source: Source[FileHints], grid: Grid, known: Vocabulary) -> Iterato
         keep_chosen_rows(sheet)
         yield sheet
     finally:
-        for name in (table, *sheet.lookups):
-            for kind in ("table", "view"):
-                with suppress(duckdb.Error):
-                    source.db.execute(f"drop {kind} if exists temp.{name}")
+        tables = (("table", name) for name in (table, *sheet.lookups))
+        for kind, name in (*tables, ("view", table)):
+            with suppress(duckdb.Error):
+                source.db.execute(f"drop {kind} if exists temp.{name}")

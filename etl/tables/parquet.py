@@ -44,7 +44,7 @@ def _as_text(column: str, kind: str) -> str:
             then {column}::bigint::text else {literal(NATIVE_NUMBER)} || {column}::text end"""
     if kind == "BLOB":
         return f"coalesce(try(decode({column})), {column}::text)"
-    return f"nullif({column}::text, '')"
+    return f"nullif(replace({column}::text, chr(0), ''), '')"
 
 
 @contextmanager

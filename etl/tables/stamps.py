@@ -31,6 +31,7 @@ _STAMP = re.compile(
     r" ?(?P<offset>z|(?:utc|gmt)?(?:[-+]\d\d?(?::?\d\d)?)?))?",
     re.ASCII,
 )
+_USUAL = re.compile(r"([\d/.-]{6,10})[ T](\d\d?:\d\d(?::\d\d)?)", re.ASCII)
 _WEEKDAY = re.compile(r"^(dom|seg|ter|qua|qui|sex|s[aá]b|sun|mon|tue|wed|thu|fri|sat)[a-zç-]*\W+")
 _DOTTED_CLOCK = re.compile(r"(?<=\d) (\d\d)\.(\d\d)\.(\d\d)", re.ASCII)
 _COMPACT = re.compile(r"(\d{8})[t _]?(\d\d)(\d\d)(\d\d)?(z?)", re.ASCII)
@@ -49,6 +50,9 @@ class Stamp(NamedTuple):
 
 
 def parse_stamp(cell: str, order: DateOrder) -> Stamp | None:
+    if usual := _USUAL.fullmatch(cell):  # nearly all, and far quicker to read
+        day, clock = _parse_day(usual[1], order), parse_clock(usual[2])
+        return Stamp(day, clock) if day and clock is not None else None
     text = _WEEKDAY.sub("", " ".join(cell.strip(BLANKS + NATIVE_NUMBER).lower().split()))
     text = _DOTTED_CLOCK.sub(r" \1:\2:\3", text)
     if len(text) > 60:
@@ -62,7 +66,7 @@ def parse_stamp(cell: str, order: DateOrder) -> Stamp | None:
     if found := _COMPACT.fullmatch(text):
         text = f"{found[1]} {found[2]}:{found[3]}:{found[4] or '00'}{found[5]}"
     parts = _STAMP.fullmatch(text)
-    day = parts and _parse_day(parts["date"], order)
+    day = _parse_day(parts["date"], order) if parts else None
     if not parts or not day:
         return None
     if not parts["clock"]:

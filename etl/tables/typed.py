@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from rateio.etl.tables import limits
 from rateio.etl.tables.grid import NATIVE_NUMBER
-from rateio.etl.tables.lookups import distinct_cells, lookup_table, parsed, parsed_stamps
+from rateio.etl.tables.lookups import distinct_cells, parsed, parsed_stamps
 from rateio.etl.tables.matching import Match, match_columns
 from rateio.etl.tables.numbers import PERCENT, NumberForm, decimal_marks, not_a_number, unpivoted
 from rateio.etl.tables.remarks import drop_remarks
@@ -46,9 +46,11 @@ def typed_query(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]) 
         if isinstance(match.column.type, sa.Text) and not match.column.choices:
             values[match.column.name] = clean_text(match.cell)
             continue
-        table = _lookup(sheet, match)
+        table = f"{match.cell}_spellings"
         values[match.column.name] = f"{table}.value"
-        joins.append(f"join {table} on {table}.cell = coalesce({match.cell}, '')")
+        joins.append(
+            f"join {_lookup(sheet, match)} {table} on {table}.cell = coalesce({match.cell}, '')"
+        )
     selected = ", ".join(
         f"({values[c.name]})::{c.type.compile(DIALECT)} as {identifier(c.name)}" for c in columns
     )
@@ -59,7 +61,7 @@ def typed_query(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]) 
 
 def clean_text(cell: str) -> str:
     """SQL for an identifier as written, without Excel's `="0012"` or the spaces round it."""
-    text = f"trim({cell}, {literal(BLANKS + NATIVE_NUMBER)})"
+    text = f"trim(replace({cell}, chr(160), ' '), {literal(BLANKS + NATIVE_NUMBER)})"
     return rf"""nullif(nfc_normalize(regexp_replace({text}, '^="([^"]*)"$', '\1')), '')"""
 
 
@@ -106,6 +108,7 @@ def _numbers(sheet: Sheet, matches: Sequence[Match]) -> tuple[dict[str, str], st
 
 
 def _lookup(sheet: Sheet, match: Match) -> str:
+    """SQL for each readable `cell` of a column beside its `value`."""
     column, header = match.column, sheet.headers[match.position]
     cells = distinct_cells(sheet, match.position)
     values: Mapping[str, object]
@@ -121,9 +124,10 @@ def _lookup(sheet: Sheet, match: Match) -> str:
         read = _INTEGER_READERS.get(column.name, parse_integer)
         remedy = "Write it in digits, without decimals or thousands marks."
         values = parsed(sheet, header, cells, read, "a whole number", remedy)
-    rows = [("", None), *((cell, str(value)) for cell, value in values.items())]
-    frame = pd.DataFrame(rows, columns=["cell", "value"], dtype=object)
-    return lookup_table(sheet, "select columns(*)::text from spellings", spellings=frame)
+    written, read_as = (
+        ", ".join(map(literal, map(str, each))) for each in (values, values.values())
+    )
+    return f"(select unnest(['', {written}]) as cell, unnest([null::text, {read_as}]) as value)"
 
 
 def _chooser(choices: Mapping[str, tuple[str, ...]]) -> Callable[[str], str | None]:

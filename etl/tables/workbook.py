@@ -11,7 +11,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 from rateio.etl.source import Source
 from rateio.etl.tables import limits
 from rateio.etl.tables.archives import File
-from rateio.etl.tables.grid import NATIVE_NUMBER, Grid, Row, stage_rows
+from rateio.etl.tables.grid import NATIVE_NUMBER, Grid, Row, says_something, stage_rows
 from rateio.etl.tables.hints import FileHints
 from rateio.etl.tables.words import BLANKS
 from rateio.etl.tables.xlsx_cells import Appearances, appearances
@@ -58,7 +58,7 @@ def _rows(sheet: CalamineSheet, shown: Appearances) -> Iterator[Row]:
         for column, appearance in shown.get(line, {}).items():
             if 0 <= (at := column - first_column) < len(values):
                 values[at] = appearance.shown(values[at])
-        if any(cells := [_as_text(value) for value in values]):
+        if says_something(cells := [_as_text(value) for value in values]):
             yield Row(line, cells)
 
 
@@ -70,7 +70,7 @@ def _as_text(value: object) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return str(value).strip(BLANKS)
+    return str(value).replace("\0", "").strip(BLANKS)
 
 
 @contextmanager

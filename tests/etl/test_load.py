@@ -39,7 +39,7 @@ def test_check_shows_how_each_file_was_read(write, command):
     text = "Medidor;Data;Hora;Consumo (kWh)\nSé;15/03/2024;1;1.250,5\nSé;15/03/2024;24;900\n"
     write("medição.csv", text.encode("cp1252"))
     answer = command("check", write("cycle.toml", CYCLE + '"medição.csv"'))
-    assert [" ".join(line.split()) for line in answer.out.splitlines()[:12]] == [
+    assert [" ".join(line.split()) for line in answer.out.splitlines()[:13]] == [
         "readings: medição.csv",
         "encoding cp1252",
         "separator semicolon",
@@ -49,6 +49,7 @@ def test_check_shows_how_each_file_was_read(write, command):
         "stamps Hora counts intervals from 1",
         "time zone America/Sao_Paulo",
         "units kWh",
+        "series Sé",
         "step 60 minutes",
         "range 2024-03-15 00:00 to 2024-03-15 23:00",
         "stored 2 in readings",

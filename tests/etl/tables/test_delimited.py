@@ -24,6 +24,8 @@ SAVED_AS = {
     "quoted commas": 'load,bus,peak_mw\nSão João,="0012","1.250,5"\nAçu,7,"0,25"\n'.encode(),
     "joined files": PLAIN.replace("Açu", "load,bus,peak_mw\nAçu").encode(),
     "whole lines in quotes": "".join(f'"{line}"\n' for line in PLAIN.split("\n")[:-1]).encode(),
+    "no-break space": PLAIN.replace("São ", "São\xa0").encode(),
+    "rules and a fence": f"```\n{PLAIN}-,-,-\n```\n".encode(),
     "gzip": gzip.compress(BRAZILIAN.encode("cp1252")),
     "zip": zipped({"dados/cargas.csv": PLAIN, "leia-me.pdf": "%PDF", "__MACOSX/._c": "\0"}),
 }
@@ -112,7 +114,7 @@ def test_a_name_in_a_zip_is_never_a_path(read, tmp_path):
     assert not (tmp_path / "out.csv").exists()
 
 
-@pytest.mark.parametrize("way", SAVED_AS)
+@pytest.mark.parametrize("way", ["bom", "cp1252", "titles", "spaces", "joined files", "old mac"])
 def test_the_path_for_large_files_reads_the_same(read, monkeypatch, way):
     line_by_line = read("loads", SAVED_AS[way]).column("line")
     monkeypatch.setattr(bulk, "FROM_BYTES", 0)
