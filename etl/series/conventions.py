@@ -1,4 +1,4 @@
-"""What a file's times mean where no header or hint says so: the end stamped, and the zone."""
+"""What a file's values show, where no header or hint says it: the end stamped, and the zone."""
 
 import re
 from datetime import datetime, time, timedelta
@@ -10,6 +10,8 @@ from rateio.etl.series.times import title_period
 from rateio.etl.tables.sheet import Sheet
 
 _NOON_TOLERANCE_HOURS = 1.5
+_RISES_OF_A_REGISTER = 48
+_SAMPLE_ROWS = 20_000
 
 
 def stamps_look_like_ends(sheet: Sheet, written: "pd.Series[pd.Timestamp]") -> bool:
@@ -37,6 +39,24 @@ def _whole_days(first: datetime, last: datetime, step: timedelta) -> bool:
     after_midnight = first - datetime.combine(first.date(), time())
     opens = after_midnight == step or (pd.isna(step) and after_midnight == timedelta(hours=1))
     return bool(opens and after_midnight <= timedelta(hours=1) and last.time() == time())
+
+
+def warn_of_running_totals(sheet: Sheet, timed: str) -> None:
+    """Energy that only ever rises is a meter's register, and not each interval's."""
+    if len(sheet.first_rows) < _RISES_OF_A_REGISTER:
+        return
+    rising = sheet.source.db.value(
+        f"""select count_if(rise > 0) >= {_RISES_OF_A_REGISTER} and count_if(rise < 0) = 0
+            from (select value - lag(value) over (partition by label, channel order by written)
+                as rise from (from {timed} limit {_SAMPLE_ROWS}))"""
+    )
+    if rising:
+        sheet.warn(
+            "Its energy only ever rises, like a meter's running total, but was read as that of "
+            "each interval. If it is a running total, give the differences instead.",
+            "A energia só cresce, como o acumulado de um medidor, mas foi lida como a de cada "
+            "intervalo. Se é um acumulado, informe as diferenças.",
+        )
 
 
 def zone_in_headers(sheet: Sheet) -> str | None:

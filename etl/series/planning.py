@@ -7,6 +7,7 @@ from rateio.etl.series.clock_changes import near_a_change, to_utc
 from rateio.etl.series.conventions import (
     stamps_look_like_ends,
     sun_shows_local_time,
+    warn_of_running_totals,
     zone_in_headers,
 )
 from rateio.etl.series.hints import STEPS, SeriesHints
@@ -54,6 +55,8 @@ def plan(
     units = _units(sheet, hints, layout)
     series["unit"] = pd.Series([units[channel] for channel in series["channel"]], dtype=object)
     _check_long_steps(sheet, table, units)
+    if units[0].endswith("h"):
+        warn_of_running_totals(sheet, timed)
     steps = series_steps(sheet, timed, series, at_end)
     if "stamps" not in sheet.source.details:
         sheet.note("stamps", "end of interval" if at_end else "start of interval")

@@ -49,6 +49,7 @@ def _recognised(
     taken = {name, *hinted.values(), *calendar.values(), *sheet.positions(TIME_HEADERS)}
     others = set(map(squeezed, OTHER_HEADERS))
     taken.update(n for n, h in enumerate(sheet.headers) if squeezed(h.partition("(")[0]) in others)
+    taken.update(n for n, h in enumerate(sheet.headers) if re.search(r"(?i)\breac?tiv", h))
     taken.update(sheet.positions(h for headers in CALENDAR_HEADERS.values() for h in headers))
     free = [n for n, header in enumerate(sheet.headers) if header and n not in taken]
     if hours := _hour_channels(sheet, calendar, free):
@@ -75,12 +76,26 @@ def _calendar(sheet: Sheet, hinted: Mapping[str, int]) -> dict[str, int]:
         at.pop("time", None)
     if not at.keys() & {"time", "date"} and at.keys() >= {"year", "month", "day"}:
         return at
-    dated = (n for n in range(len(sheet.headers)) if _holds_dates(sheet, n, in_words=True))
-    date = at.get("time", at.get("date", next(dated, at.get("day"))))
+    date = at.get("time", at.get("date"))
+    if date is None:
+        date = _column_of_dates(sheet, at.get("day"))
     if date is None:
         raise InputError(missing_column(sheet, "time", hinted.values()))
     clock = {part: n for part, n in at.items() if part in ("hour", "minute", "minutes")}
+    if "hour" not in clock and not any(":" in cell for cell in sheet.first_cells(date)):
+        timed = [n for n in range(len(sheet.headers)) if _holds_clocks(sheet, n)]
+        clock |= {"hour": timed[0]} if timed else {}
     return {"date": date} | {part: n for part, n in clock.items() if n != date}
+
+
+def _column_of_dates(sheet: Sheet, default: int | None) -> int | None:
+    """Of several, take the one that varies most, and not the day of the export."""
+    dated = (n for n in range(len(sheet.headers)) if _holds_dates(sheet, n, in_words=True))
+    return max(dated, key=lambda n: len(set(sheet.first_cells(n))), default=default)
+
+
+def _holds_clocks(sheet: Sheet, position: int) -> bool:
+    return any(":" in cell and parse_clock(cell) for cell in sheet.first_cells(position))
 
 
 def _holds_dates(sheet: Sheet, position: int, in_words: bool = False) -> bool:

@@ -11,6 +11,7 @@ from rateio.etl.tables.words import squeezed, unlabelled
 from rateio.schema.declare import Column
 
 _FIGURES = re.compile(rf"{NATIVE_NUMBER}?[-+]?[.,]?\d[-+\d.,:/ TZeE]*%?")
+_CORNERS = ("dd", "(", "[", "unid", "unit")
 _ACTIVE = ("p", "ativa", "demanda", "potencia", "potenciaativa", "energia", "energiaativa")
 
 
@@ -51,7 +52,8 @@ def header_row(head: Sequence[Row], known: Vocabulary) -> Row:
         header = max(above, key=lambda row: (_filled(row), row.line))
         return next(row for row in above if row.cells == header.cells)
     [(usual, _)] = Counter(map(_filled, head)).most_common(1)
-    return next(row for row in head if _filled(row) >= usual)
+    # A header may leave its corner empty, as pandas does.
+    return next(row for row in head if _filled(row) + (not row.cells[0]) >= usual)
 
 
 def joined_header(
@@ -81,7 +83,7 @@ def _unit_in(cell: str) -> bool:
 
 def _units_under(names: Row, units: Row) -> bool:
     corner = units.cells[0].lower()
-    open_corner = corner in ("", "-", names.cells[0].lower()) or corner.startswith(("dd", "(", "["))
+    open_corner = corner in ("", "-", names.cells[0].lower()) or corner.startswith(_CORNERS)
     return (
         (open_corner or not names.cells[0])
         and any(map(_unit_in, units.cells))

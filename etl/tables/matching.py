@@ -1,6 +1,7 @@
 """Finds each declared column among a sheet's headers, and the factor from the header's unit."""
 
 import difflib
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -149,6 +150,8 @@ def _only(sheet: Sheet, column: Column, found: list[int], problems: list[Problem
 
 
 def _conversion(stated: str, column: Column) -> Fraction | None:
+    if column.name.startswith("capacity_"):  # ratings are published in MVA
+        stated = re.sub(r"(?i)^([km])va$", r"\1W", stated)
     unit, wanted = parse_unit(stated), parse_unit(column.unit)
     return unit.factor_to(wanted) if unit and wanted else None
 
@@ -176,7 +179,7 @@ def _factor(
             f'units = {{ {column.name} = "{column.unit}" }}.'
         )
         problems.append(sheet.problem(cause, remedy))
-    elif factor != 1:
+    elif factor != 1 or stated.lower().endswith("va"):
         sheet.note("units", f"{header} times {float(factor):g} gives {column.unit}")
     return factor or Fraction(1)
 

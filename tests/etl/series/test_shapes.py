@@ -84,6 +84,9 @@ def test_ons_plant_output_may_be_text_in_parquet(read, tmp_path):
         ("Medidor;Data;Demanda [kW] média;Tensão (kV)", "A;{};1500;13,8", {"A": 1.5}),
         ("Medidor;Data;Grandeza;Valor", "A;{};kW;1500", {"A": 1.5}),
         ("Valores em kW\nMedidor: M7\nData;Demanda", "{};1500", {"M7": 1.5}),
+        ("Data;A;B\nUnidade;kW;kW", "{};1500;2000", {"A": 1.5, "B": 2}),
+        (",A (MW),B (MW)", "{},1.5,2", {"A": 1.5, "B": 2}),
+        ("Em MW\nData;Ativa;Reativa", "{};1,5;9", {"table": 1.5}),
         ("Data;Carga (MWh/h)", "{};1,5", {"table": 1.5}),
         ("Data;kW TR1;kvar TR1;SE.TR2.MW", "{};1500;9;2", {"TR1": 1.5, "SE.TR2": 2}),
         ("Em MW\nNº;Data;GW Solar;Temperatura (°C)", "1;{};2;31", {"GW Solar": 2}),
@@ -116,6 +119,11 @@ def test_a_unit_that_is_not_stated_is_taken_for_mw_aloud(read):
     text = hours("Data;A;B", "{};1,5;2")
     assert "states no unit, so it was read in MW" in read("readings", text).warnings
     assert means(read("readings", text, unit="kw")) == {"A": 0.0015, "B": 0.002}
+
+
+def test_a_running_total_is_pointed_out(read):
+    rows = (f"2024-03-{1 + n // 24:02} {n % 24}:00;{9000 + n}" for n in range(60))
+    assert "only ever rises" in read("readings", "\n".join(["Data;kWh", *rows])).warnings
 
 
 def test_a_column_left_out_for_want_of_a_unit_is_pointed_out(read):

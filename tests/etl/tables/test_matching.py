@@ -52,6 +52,11 @@ def test_a_unit_above_or_below_the_header_counts(read, header):
     assert loaded.rows("load, peak_mw, offpeak_mw") == [("A", 5, 4)]
 
 
+def test_a_rating_in_mva_counts_as_mw(read):
+    loaded = read("circuits", "De;Para;X%;Capacidade (MVA)\n1;2;5;300\n")
+    assert loaded.column("capacity_mw") == [300]
+
+
 def test_a_rating_in_a_title_is_no_unit(read):
     loaded = read("loads", "Cargas acima de 500 kW\nCarga;Barra;Ponta\nA;1;5\n")
     assert (loaded.column("peak_mw"), loaded.warnings) == ([5], "")
