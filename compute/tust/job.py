@@ -6,12 +6,14 @@ import pandas as pd
 
 from rateio.compute.contract import Context, Job, Tables
 from rateio.compute.grid.arrays import Floats
-from rateio.compute.grid.flow import FlowModel
+from rateio.compute.grid.checks import separate_islands
 from rateio.compute.grid.reading import NETWORK_INPUTS
-from rateio.compute.tust import consumers, results
+from rateio.compute.tust import consumers, findings, results
 from rateio.compute.tust.audits import audits
 from rateio.compute.tust.checks import check
 from rateio.compute.tust.envelope import envelope
+from rateio.compute.tust.explain import explain
+from rateio.compute.tust.model import flow_model, repeats_rounding
 from rateio.compute.tust.plants import plant_rows
 from rateio.compute.tust.previous import carries_over, previous_controlled, stabilised_rows
 from rateio.compute.tust.settings import TustSettings
@@ -21,6 +23,8 @@ from rateio.compute.tust.tariffs import BusTariffs, bus_tariffs
 
 _INPUTS = (
     *NETWORK_INPUTS,
+    "deck_buses",
+    "deck_circuits",
     "plant_terms",
     "stabilised_tariffs",
     "controlled_tariffs",
@@ -35,7 +39,7 @@ _INPUTS = (
 def run(context: Context, settings: TustSettings) -> Tables:
     db = context.db
     study = read_study(db, settings.revenue)
-    model, mw = FlowModel(study.network), study.contracted_mw
+    model, mw = flow_model(db, study, settings.official_rounding), study.contracted_mw
     solved = signals(model, study.plants.placement @ study.plants.size_mw, mw[:, 1:], settings)
     by_bus = {dispatch: signal.by_bus for dispatch, signal in solved.items()}
 
@@ -44,13 +48,27 @@ def run(context: Context, settings: TustSettings) -> Tables:
     tables = _plant_tables(context, settings, study, generation)
     plant_charges = float(tables["tust_plants"]["annual_charge"].sum())
     unpaid = round(settings.revenue / 2 - settings.generation_credit - plant_charges, 6) + 0.0
-    pass_through = unpaid if settings.pass_through is None else settings.pass_through
+    pass_through = settings.pass_through
+    if pass_through is None:
+        pass_through = unpaid if settings.envelope else 0.0
     tariffs = bus_tariffs(by_bus, mw, settings, pass_through)
 
     loads = consumers.load_rows(study)
     borders = consumers.border_rows(db, loads)
     buses = results.bus_rows(db, study, consumers.border_by_bus(db, borders))
     tust, parts = results.with_tariffs(buses, tariffs.final), results.part_rows(study, tariffs)
+    context.findings.extend(
+        [
+            *findings.what_if(study),
+            *separate_islands(study.network, model.islands, study.plants, study.loads),
+            *findings.submarkets_without_plants(model, study),
+            *findings.unpaid_borders(borders),
+            *findings.contracts_unlike_loads(db),
+        ]
+    )
+    if settings.envelope:
+        context.findings.extend(findings.previous_tariffs(db, settings.envelope, study))
+        context.findings.extend(findings.pass_through_gap(pass_through, unpaid, settings.revenue))
     amounts = {
         "plant_charges": plant_charges,
         "computed_pass_through": unpaid,
@@ -101,6 +119,7 @@ def _summary_row(
         **dict(zip(("generation_mw", "peak_mw", "offpeak_mw"), mw.sum(axis=0), strict=True)),
         "generation_uniform": tariffs.uniform[0],
         "load_uniform": tariffs.uniform[1],
+        "official_rounding": repeats_rounding(context.db, settings.official_rounding),
         "carried_over": bool(settings.envelope and carries_over(context.db, settings.envelope)),
     }
     return pd.DataFrame([row])
@@ -136,4 +155,4 @@ def summary(context: Context, settings: TustSettings) -> Sequence[str]:
     return lines
 
 
-JOB = Job(TustSettings, _INPUTS, check, run, audits, summary, reads_previous_cycle=True)
+JOB = Job(TustSettings, _INPUTS, check, run, audits, summary, explain, reads_previous_cycle=True)

@@ -39,7 +39,11 @@ class TustSettings(Settings):
     generation_credit: float = Field(default=0.0, ge=0)
     """R$ a year that TUSDg already collects, taken off the generators' half."""
     pass_through: float | None = None
-    """R$ a year added to the loads' half. By default what the plants leave unpaid of theirs."""
+    """R$ a year added to the loads' half. By default what the plants leave unpaid of theirs
+    under the envelope, and nothing without one."""
+    official_rounding: bool = True
+    """For a Programa Nodal deck, whether to repeat that program's rounding errors, which depend on
+    the order of the deck's lines. Other networks are always solved in full precision."""
     zone_step: float = Field(default=1.0, ge=0.001)
     """Width of a tariff zone, in R$/kW·month."""
     envelope: EnvelopeSettings | None = None

@@ -12,7 +12,6 @@ from rateio.compute.grid.losses import Dispatch, OperatingPoint, settle
 from rateio.compute.tust.settings import TustSettings
 from rateio.compute.tust.units import KW_MONTHS_PER_MW_YEAR
 
-DISPATCHES = ("regional", "national")
 PERIODS = ("peak", "offpeak")
 
 
@@ -50,15 +49,14 @@ def submarkets(model: FlowModel) -> Indices:
     return np.unique(key, return_inverse=True)[1]
 
 
-def centre(model: FlowModel, generation_mw: Floats, demand_mw: Floats) -> Floats:
-    """Spread 1 over each system's buses, half as its generation and half as its load and losses.
+def centre(model: FlowModel, power_mw: Floats) -> Floats:
+    """Spread 1 over each system's buses, as its generation plus load and losses.
 
     Measured from here, the signal does not depend on the reference bus, and the two sides pay
     equal locational parts.
     """
     system = model.islands.system_of_bus
-    both_mw = generation_mw + demand_mw
-    return ratio(both_mw, (membership(system, model.islands.system_count) @ both_mw)[system])
+    return ratio(power_mw, (membership(system, model.islands.system_count) @ power_mw)[system])
 
 
 def _regional(capacity_mw: Floats, submarket: Indices, national: Dispatch) -> Dispatch:
@@ -77,6 +75,6 @@ def _signal(
     cost_per_kw = network.cost_per_mw / KW_MONTHS_PER_MW_YEAR
     unit_cost = signed_unit_costs(network, point.flow_mw, cost_per_kw, settings.weighting)
     to_reference = model.bus_sensitivities(unit_cost)
-    weights = centre(model, point.generation_mw, load_mw + point.fictitious_mw)
+    weights = centre(model, point.generation_mw + load_mw + point.fictitious_mw)
     at_centre = membership(system, model.islands.system_count) @ (weights * to_reference)
     return Signal(load_mw, point, unit_cost, to_reference - at_centre[system])

@@ -19,6 +19,7 @@ class Study:
     """`terms` has a row of `plant_terms` for each plant, in order. Costs add up to the revenue."""
 
     network: Network
+    circuits: pd.DataFrame
     plants: Generators
     loads: Loads
     terms: pd.DataFrame
@@ -44,16 +45,15 @@ def read_study(db: Database, revenue: float) -> Study:
         {table: db.frame(f"from {table}") for table in NETWORK_INPUTS},
         db.records("from what_if order by source, line"),
     )
-    network = network_of(
-        tables["buses"], tables["circuits"], tables["dc_links"], phase_shifts=False
-    )
+    network = network_of(tables["buses"], tables["circuits"], tables["dc_links"])
     if cost := network.annual_cost.sum():
         network = replace(network, annual_cost=network.annual_cost * (revenue / cost))
     plants = generators_of(tables["generators"], network)
+    loads = loads_of(tables["loads"], network)
     terms = db.frame(
         """select generator, coalesce(pays_tust, true) as pays_tust,
             coalesce(is_quota, false) as is_quota, coalesce(months, 12) as months
         from plants left join plant_terms using (generator) order by position""",
         plants=pd.DataFrame({"generator": plants.names, "position": range(len(plants.names))}),
     )
-    return Study(network, plants, loads_of(tables["loads"], network), terms, changes)
+    return Study(network, tables["circuits"], plants, loads, terms, changes)

@@ -11,6 +11,7 @@ import numpy as np
 from rateio.compute.grid.arrays import Floats
 from rateio.compute.tust.settings import TustSettings
 from rateio.compute.tust.units import KW_MONTHS_PER_MW_YEAR
+from rateio.schema.errors import CalculationError
 
 TARIFFS = ("generation", "load_peak", "load_offpeak")
 # The period whose flows price each tariff.
@@ -49,6 +50,12 @@ def bus_tariffs(
     uniform = settings.revenue / 2 * per_real
     credit = np.array([-settings.generation_credit, 0, 0]) * per_real
     passed = np.array([0, pass_through, pass_through]) * per_real
+
+    if uniform[1] + passed[1] <= settings.floor_share * uniform[1]:
+        raise CalculationError(
+            f"tust: the plants pay R$ {-pass_through:,.2f} more than their half, which would put "
+            "the loads under their floor. Check tust.revenue against the previous cycle's tariffs."
+        )
 
     steps = {}
     parts = {part: np.zeros_like(mw) for part in ("locational", "stamp", "zero_floor")}

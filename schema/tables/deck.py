@@ -6,6 +6,24 @@ TARIFF = "R$/kW·month"
 _BUS = ("buses.bus",)
 _PLANT = ("gerador", "usina")
 
+DECK_BUSES = input_table(
+    "deck_buses",
+    "A deck's buses. The order of their lines decides Programa Nodal's rounding errors.",
+    text("bus", "The bus."),
+    key=("bus",),
+    user_supplied=False,
+)
+
+DECK_CIRCUITS = input_table(
+    "deck_circuits",
+    "A deck's circuits in service, likewise. A table that overrides one leaves its line here.",
+    text("from_bus", "Its first bus."),
+    text("to_bus", "Its second bus."),
+    text("circuit", "Tells parallel circuits apart."),
+    key=("from_bus", "to_bus", "circuit"),
+    user_supplied=False,
+)
+
 PLANT_TERMS = input_table(
     "plant_terms",
     "How each plant is charged for the basic network. A plant with no row takes the defaults.",

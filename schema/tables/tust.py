@@ -63,6 +63,7 @@ result_table(
     number("offpeak_mw", "Contracted by loads for the off-peak period.", unit="MW"),
     number("generation_uniform", "Half the revenue over generation_mw (TEU).", unit=TARIFF),
     number("load_uniform", "Half the revenue over peak_mw plus offpeak_mw (TEU).", unit=TARIFF),
+    boolean("official_rounding", "Whether Programa Nodal's rounding errors were repeated."),
     boolean("carried_over", "Whether the previous tariffs came from the database."),
     key=(),
 )

@@ -4,11 +4,24 @@ import re
 from collections.abc import Mapping
 
 from rateio.etl.networks.anarede.pwf import Pwf
-from rateio.etl.networks.fixed_columns import Fields, Record, identifier, number
+from rateio.etl.networks.fixed_columns import Field, Fields, Record, identifier, number
+from rateio.etl.networks.log import Log
 from rateio.etl.networks.network import agent_name
 from rateio.etl.networks.nodal_deck.files import END, DeckFile
 
+
+def _always_on(field: Field, written: str, line: int, log: Log) -> None:
+    if written.upper() == "D":
+        log.warn(
+            line,
+            "The bus is marked as off, but was kept in service, as Programa Nodal keeps it.",
+            "A barra está marcada como desligada, mas foi mantida, como faz o Programa Nodal.",
+            "info",
+        )
+
+
 BUS_FIELDS: Fields = {
+    "status": Field("the status", 7, 7, _always_on),
     "peak_mw": number("Mtp", 59, 63),
     "offpeak_mw": number("Mtf", 69, 73),
     "area": identifier("the submarket", 77, 78),

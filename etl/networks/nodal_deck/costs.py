@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from rateio.etl.networks.anarede.sections import read_sections
 from rateio.etl.networks.fixed_columns import Fields, Record, identifier, number
+from rateio.etl.networks.log import Log
 from rateio.etl.networks.nodal_deck.files import DeckFile
 
 _COSTS: Fields = {
@@ -21,6 +23,7 @@ _FIELDS: Fields = {
     **_COSTS,
 }
 _COSTS_START = 48
+_RATINGS_START = 64
 _AMOUNT = re.compile(r"\d{1,12}\.\d*|\.\d+", re.ASCII)
 _THOUSAND = 1000.0
 _AS_IN_BRAZIL = str.maketrans(",.", ".,")
@@ -43,6 +46,15 @@ def read_costs(file: DeckFile) -> list[Record]:
         records.append(record)
     _warn_of_misaligned(records, file)
     return records
+
+
+def without_ratings(network: DeckFile) -> list[str]:
+    """Return the .DC's lines with DLIN cut before its ratings, which the deck does not keep up."""
+    lines = list(network.lines)
+    for section in read_sections(lines, Log(network.log.file)):
+        for line, content in section.rows if section.code == "DLIN" else ():
+            lines[line - 1] = content[:_RATINGS_START]
+    return lines
 
 
 def with_costs(circuits: pd.DataFrame, costs: Sequence[Record], file: DeckFile) -> pd.DataFrame:

@@ -60,8 +60,8 @@ def generator_rows(plants: list[Record], buses: Collection[str], file: DeckFile)
     ]
     for row in rows:
         if row["bus"] not in buses:
-            cause = f'plant "{row["generator"]}" is at bus {row["bus"]}, which is not in service'
-            file.log.refuse(row["line"], cause, "Correct the bus, or switch it on in the .DC file.")
+            cause = f'plant "{row["generator"]}" is at bus {row["bus"]}, which is not in DBAR'
+            file.log.refuse(row["line"], cause, "Correct the bus, or add it to the .DC file.")
     return [row for row in rows if row["bus"] in buses]
 
 

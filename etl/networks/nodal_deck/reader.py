@@ -15,7 +15,7 @@ from rateio.etl.networks.network import frame
 from rateio.etl.networks.nodal_deck.border import read_border
 from rateio.etl.networks.nodal_deck.buses import BUS_FIELDS, bus_rows, load_rows, read_places
 from rateio.etl.networks.nodal_deck.contracts import read_contracts
-from rateio.etl.networks.nodal_deck.costs import read_costs, with_costs
+from rateio.etl.networks.nodal_deck.costs import read_costs, with_costs, without_ratings
 from rateio.etl.networks.nodal_deck.files import REQUIRED, DeckFile, paths_beside
 from rateio.etl.networks.nodal_deck.plants import generator_rows, read_plants
 from rateio.etl.networks.nodal_deck.previous_tariffs import read_controlled, read_stabilised
@@ -51,15 +51,18 @@ def deck_tables(deck: Deck) -> DeckTables:
     places = read_places(deck["nbd"]) if "nbd" in deck else {}
     tables = _optional_tables(deck)
     try:
-        pwf = read_pwf(deck["DC"].lines, deck["DC"].log, BUS_FIELDS)
+        pwf = read_pwf(without_ratings(deck["DC"]), deck["DC"].log, BUS_FIELDS)
     except InputError:
         return {}
     if any(extension not in deck for extension in REQUIRED):
         return {}
     buses = {bus["bus"] for bus in pwf.buses}
+    circuits = with_costs(circuit_table(pwf), costs, deck["tra"])
     return {
+        "deck_buses": ("DC", pwf.buses),
+        "deck_circuits": ("DC", circuits),
         "buses": ("DC", bus_rows(pwf, places, deck["DC"])),
-        "circuits": ("DC", with_costs(circuit_table(pwf), costs, deck["tra"])),
+        "circuits": ("DC", circuits),
         "dc_links": ("DC", pwf.dc_links),
         "loads": ("DC", load_rows(pwf)),
         "generators": ("GER", generator_rows(plants, buses, deck["GER"])),

@@ -1,0 +1,123 @@
+"""What the analyst should know about a run."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from rateio.compute.grid.flow import FlowModel
+from rateio.compute.tust.consumers import CONTRACTS
+from rateio.compute.tust.previous import carries_over
+from rateio.compute.tust.settings import EnvelopeSettings
+from rateio.compute.tust.signals import submarkets
+from rateio.compute.tust.study import Study
+from rateio.schema.database import Database
+from rateio.schema.errors import listing
+from rateio.schema.findings import Finding
+
+_CONTRACTS_ROUNDED_TO_MW = 1.0
+_NEGLIGIBLE_SHARE_OF_REVENUE = 1e-5
+_AS_IN_BRAZIL = str.maketrans(",.", ".,")
+
+
+def what_if(study: Study) -> Iterator[Finding]:
+    if names := listing(change["name"] for change in study.changes):
+        yield Finding(
+            f"These tariffs are a simulation, with changes to: {names}.",
+            f"Estas tarifas são uma simulação, com alterações em: {names}.",
+            decisive=True,
+        )
+
+
+def submarkets_without_plants(model: FlowModel, study: Study) -> Iterator[Finding]:
+    submarket = submarkets(model)
+    capacity_mw = np.bincount(submarket, study.plants.placement @ study.plants.size_mw)
+    is_served = (capacity_mw[submarket] == 0) & study.contracted_mw[:, 1:].any(axis=1)
+    if buses := listing(study.network.buses[is_served]):
+        yield Finding(
+            f"The submarket of buses {buses} has no plant, so all plants meet their load in the "
+            "regional dispatch. Check the buses' area.",
+            f"O submercado das barras {buses} não tem usina, e todas as usinas atendem à sua carga "
+            "no despacho regional. Confira a área das barras.",
+        )
+
+
+def unpaid_borders(borders: pd.DataFrame) -> Iterator[Finding]:
+    unpaid = borders[borders["tariff"].isna() & (borders["revenue"] != 0)]
+    if names := listing(unpaid["border_group"], 5):
+        amount, amount_pt = _reais(unpaid["revenue"].sum())
+        yield Finding(
+            f"Nobody pays {amount} a year of border revenue, as these groups have no load: "
+            f"{names}.",
+            f"Ninguém paga {amount_pt} por ano de receita de fronteira, pois estes grupos não têm "
+            f"carga: {names}.",
+        )
+
+
+def contracts_unlike_loads(db: Database) -> Iterator[Finding]:
+    rows = db.rows(
+        f"""with contracts as ({CONTRACTS})
+        select bus from (
+            select bus, peak_mw, offpeak_mw from contracts
+            union all select bus, -peak_mw, -coalesce(offpeak_mw, peak_mw) from loads)
+        where exists (from contracts) group by bus
+        having greatest(abs(sum(peak_mw)), abs(sum(offpeak_mw))) > $limit order by bus""",
+        limit=_CONTRACTS_ROUNDED_TO_MW,
+    )
+    if buses := listing(bus for (bus,) in rows):
+        yield Finding(
+            f"The contracts at buses {buses} do not add up to their loads. Tariffs follow the "
+            "loads, and annual charges the contracts.",
+            f"Os contratos nas barras {buses} não somam as suas cargas. As tarifas seguem as "
+            "cargas, e os encargos anuais, os contratos.",
+        )
+
+
+def pass_through_gap(given: float, computed: float, revenue: float) -> Iterator[Finding]:
+    if abs(given - computed) > _NEGLIGIBLE_SHARE_OF_REVENUE * revenue:
+        (used, used_pt), (other, other_pt) = _reais(given), _reais(computed)
+        yield Finding(
+            f"The pass-through to loads is given as {used}, but the plants leave {other} unpaid, "
+            "so the charges do not add up to the revenue.",
+            f"O repasse à carga foi informado como {used_pt}, mas as usinas deixam de pagar "
+            f"{other_pt}, e os encargos não somam a receita.",
+            decisive=True,
+        )
+
+
+def previous_tariffs(db: Database, settings: EnvelopeSettings, study: Study) -> Iterator[Finding]:
+    has_inputs = db.value("select count(*) from controlled_tariffs")
+    if not carries_over(db, settings):
+        if not has_inputs:
+            yield Finding(
+                "Neither the inputs nor an earlier cycle give controlled tariffs, so the envelope "
+                "takes every bus as new and limits none.",
+                "Nem as entradas nem um ciclo anterior trazem tarifas controladas, e a envoltória "
+                "trata todas as barras como novas, sem limitar nenhuma.",
+            )
+    elif db.value("select count(*) from previous_tust_changes"):
+        yield Finding(
+            "The controlled tariffs were carried over from a simulation with what-if changes. Name "
+            "the real cycle in cycle.previous.",
+            "As tarifas controladas vêm de uma simulação com alterações hipotéticas. Indique o "
+            "ciclo real em cycle.previous.",
+            decisive=True,
+        )
+    elif has_inputs:
+        yield Finding(
+            "The previous cycle's results in the database took the place of the controlled and "
+            "stabilised tariffs in the inputs. tust.envelope.carry_over = false keeps the inputs.",
+            "Os resultados do ciclo anterior no banco de dados substituíram as tarifas controladas "
+            "e estabilizadas das entradas. Para mantê-las, use tust.envelope.carry_over = false.",
+        )
+    stabilised = {name for (name,) in db.rows("select generator from stabilised_tariffs")}
+    if names := listing(sorted(stabilised - set(study.plants.names)), 5):
+        yield Finding(
+            f"These stabilised tariffs match no plant's name, and apply to none: {names}.",
+            f"Estas tarifas estabilizadas não correspondem ao nome de nenhuma usina: {names}.",
+        )
+
+
+def _reais(amount: float) -> tuple[str, str]:
+    written = f"R$ {amount:,.0f}"
+    return written, written.translate(_AS_IN_BRAZIL)
