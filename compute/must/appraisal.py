@@ -57,7 +57,7 @@ def _contract_rows(settings: MustSettings, contract: Contract, name: str) -> Ite
     for strategy in strategies:
         must_mw = contract.chosen_mw[name, strategy]
         costs = yearly_costs(outlook, rule, must_mw)
-        saving = None if existing is None else existing - costs.total
+        saving = None if existing is None else (existing - costs.total).round(2) + 0.0
         yield {
             **contract.key(),
             "rule": name,

@@ -15,6 +15,8 @@ from rateio.compute.must.meter_route import Future
 from rateio.compute.must.optimum import CostCurve, rounded_up
 from rateio.compute.must.settings import Draw, MustSettings
 from rateio.compute.must.study import Study, from_meter, from_substations
+from rateio.schema.errors import listing
+from rateio.schema.findings import Finding
 
 _DRAWS: tuple[Draw, ...] = ("history", "published")
 
@@ -34,6 +36,17 @@ def backtest(study: Study) -> pd.DataFrame:
             key = {"point": connection.point, "period": connection.period, "year": year}
             actual = Outlook.certain(actual_mw, tariffs[connection])
             rows += [key | row for row in _settled(settings, by_draw, before_mw, actual)]
+    untested = {c.point for c in study.contracted if c.route != "given"}
+    if names := listing(sorted(untested - {row["point"] for row in rows})):
+        study.context.findings.append(
+            Finding(
+                "These points have no backtest. It needs a whole measured year, every month "
+                f"before it and, with embedded generation, the point's own meter: {names}.",
+                "Estes pontos não têm teste retrospectivo. Ele exige um ano inteiro medido, todos "
+                f"os meses antes dele e, com geração embutida, o medidor do ponto: {names}.",
+                severity="info",
+            )
+        )
     return stacked(rows)
 
 

@@ -26,6 +26,7 @@ class Connection:
     bus: str | None
     meter: str | None
     load: str | None
+    agent: str | None
     route: str | None
     tariff: float | None
     tariff_from_july: float | None
@@ -44,7 +45,7 @@ class Connection:
 def read_connections(db: Database, settings: MustSettings) -> list[Connection]:
     rows = db.records(
         """
-        select point, period, bus, meter, load, source, line,
+        select point, period, bus, meter, load, agent, source, line,
             case
                 when (point, period) in (select point, period from demand_scenarios) then 'given'
                 when point in (select point from point_circuits)

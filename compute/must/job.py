@@ -13,6 +13,7 @@ from rateio.compute.must.connections import monthly_tariffs
 from rateio.compute.must.contracts import choose_contracts
 from rateio.compute.must.explanation import explain, summary
 from rateio.compute.must.iteration import iterate
+from rateio.compute.must.plausibility import doubts
 from rateio.compute.must.settings import MustSettings
 from rateio.compute.must.settlement import settle
 from rateio.compute.must.study import Study
@@ -28,6 +29,7 @@ def run(context: Context, settings: MustSettings) -> Tables:
         else:
             contracts = choose_contracts(study, monthly_tariffs(context, study.contracted))
         tables |= appraise(study, contracts)
+        context.findings.extend(doubts(study))
         if settings.backtest:
             tables["must_backtest"] = backtest(study)
     if study.substations:
@@ -45,6 +47,8 @@ JOB = Job(
         "demand_scenarios",
         "earlier_contracts",
         "measured_demand",
+        "distributor_contracts",
+        "consumer_contracts",
         "point_circuits",
         "circuit_outages",
         "readings",

@@ -42,6 +42,13 @@ CONNECTION_POINTS = input_table(
         references=("loads.load",),
         aliases=("carga",),
     ),
+    text(
+        "agent",
+        "Whose contract it replaces when iterating, where several distributors or consumers have "
+        "contracts at its bus.",
+        optional=True,
+        aliases=("agente", "distribuidora"),
+    ),
     *(
         number(
             f"tust_{period}",

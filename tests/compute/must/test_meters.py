@@ -34,6 +34,7 @@ def test_monthly_peaks_follow_the_tariff_calendar_in_local_time(run_cycle):
     assert peaks["offpeak"].tolist() == [111, 112, 100, 114, 115, 100, 116]
     assert "lean on the default uncertainty of 5%" in findings(run)
     assert "15-minute" in findings(run)
+    assert "have no backtest" in findings(run)
     assert set(run.table("must_contracts")["year"]) == {2022}
 
 

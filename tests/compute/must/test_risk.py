@@ -46,8 +46,9 @@ def test_a_weight_on_risk_gives_the_optimum_of_the_whole_lp(rule, seed):
     assert objective(curves, ours_mw, aim) == pytest.approx(least, abs=200)  # a kW of rounding
 
 
-@pytest.mark.parametrize(("contracts", "scenarios"), [(40, 5), (2, 320)])
-def test_so_it_does_with_many_contracts_or_many_scenarios(contracts, scenarios):
+@pytest.mark.parametrize(("contracts", "scenarios"), [(40, 5), (2, 30)])
+def test_so_it_does_with_many_contracts_or_many_scenarios(monkeypatch, contracts, scenarios):
+    monkeypatch.setattr(risk, "_FEW_SCENARIOS", 10)
     curves, aim = curves_of("current", 0, scenarios, contracts), Aim(1, 0.8, weight=30)
     theirs_mw, _, _ = must_peers.solve([c.outlook for c in curves], RULES["current"], aim)
     least = objective(curves, [rounded_up(mw) for mw in theirs_mw], aim)

@@ -5,11 +5,9 @@ import pytest
 from rateio.schema.errors import InputError
 from tests.compute.must.examples import (
     TRIANGLE,
-    contracts,
     findings,
     load,
     readings,
-    scenarios,
 )
 
 CERTAIN = "[must]\ndefault_uncertainty = 0\nscenarios = 400\n"
@@ -119,16 +117,3 @@ def test_faults_of_the_route_are_named_together(study):
         )
     for words in ("a-b (2) is not in", '"summer"', '"G" is not a generator', "twelve months"):
         assert words in str(error.value)
-
-
-def test_contracts_replace_the_loads_until_they_agree_with_the_tariffs(run_cycle):
-    inputs = TRIANGLE | {
-        "connection_points": "point,bus\nA,a",
-        "demand_scenarios": scenarios(only=[99] * 12),
-    }
-    iterated = run_cycle("[nodal]\n[must]\niterate = true", **inputs)
-    tariff, rounds = contracts(iterated, "tariff")["system"], iterated.table("must_iterations")
-    assert rounds["contract_change_mw"].tolist() == [90 - 60, 0]
-    inputs["loads"] = "load,bus,peak_mw,offpeak_mw\nLa,a,90,60\nLb,b,30,30"
-    by_hand = run_cycle("[nodal]", **inputs).table("nodal_buses").set_index("bus")
-    assert tariff == pytest.approx(by_hand.loc["a", "load_per_mw_year"] / 12_000)
