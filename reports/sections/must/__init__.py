@@ -1,7 +1,15 @@
 """The report's chapter on contracts of transmission use."""
 
 from rateio.reports.document import Section, Subject
-from rateio.reports.sections.must import contracts, evidence, first_page, method, settlement
+from rateio.reports.sections.must import (
+    backtest,
+    contracts,
+    evidence,
+    first_page,
+    method,
+    pictures,
+    settlement,
+)
 
 
 def section(subject: Subject) -> Section:
@@ -15,13 +23,18 @@ def section(subject: Subject) -> Section:
         blocks=[
             *contracts.to_declare(subject),
             *method.blocks(subject),
-            *contracts.pictures(subject),
+            *pictures.blocks(subject),
             *contracts.comparison(subject),
             *evidence.risk(subject),
             *evidence.iteration(subject),
             *evidence.clusters(subject),
-            *evidence.backtest(subject),
+            *backtest.blocks(subject),
             *settlement.blocks(subject),
         ],
-        annex=[*contracts.annex(subject), *evidence.annex(subject), *settlement.annex(subject)],
+        annex=[
+            *contracts.annex(subject),
+            *backtest.annex(subject),
+            *evidence.annex(subject),
+            *settlement.annex(subject),
+        ],
     )

@@ -1,20 +1,18 @@
-"""The contracts: the table to declare, why they lie where they do, and their alternatives."""
+"""The contracts: the table to declare, and its alternatives."""
 
-from typing import Any
+import pandas as pd
 
 from rateio.reports import charts, columns
 from rateio.reports.document import Block, Figure, Heading, Paragraph, Subject, Table
+from rateio.reports.language import Voice
 from rateio.reports.sections.must.words import (
     first_year,
     labels,
     must_column,
     reais,
     tariff_column,
-    word,
     worded,
 )
-
-_OF_CONTRACT = "point = $point and period = $period and year is not distinct from $year"
 
 
 def to_declare(subject: Subject) -> list[Block]:
@@ -35,46 +33,65 @@ def to_declare(subject: Subject) -> list[Block]:
             must_column(),
             tariff_column(say),
             reais("expected_cost", say("Expected cost", "Custo esperado"), total=True),
-            columns.percent("overrun_probability", say("Overrun", "Ultrapassagem")),
             columns.percent(
-                "overcontracting_probability", say("Overcontracting", "Sobrecontratação")
+                "overrun_probability", say("Chance of overrun", "Chance de ultrapassagem")
+            ),
+            columns.percent(
+                "overcontracting_probability",
+                say("Chance of overcontracting", "Chance de sobrecontratação"),
             ),
         ],
         note=say(
-            f"{rule}; strategy: {strategy}. The last two columns are the chance of each penalty in "
-            "the year.",
-            f"{rule}; estratégia: {strategy}. As duas últimas colunas são a chance de cada "
-            "penalidade no ano.",
+            f"{rule}; strategy: {strategy}. Each chance is that of paying the penalty at least "
+            "once in the year.",
+            f"{rule}; estratégia: {strategy}. Cada chance é a de pagar a penalidade ao menos uma "
+            "vez no ano.",
         ),
     )
     heading = Heading(say("Amounts to declare", "Montantes a declarar"))
-    return [heading, table, *_other_strategy(subject), *_years(subject)]
+    return [
+        heading,
+        Paragraph(_penalties(say, rows) + _other_strategy(subject)),
+        table,
+        *_years(subject),
+    ]
 
 
-def _other_strategy(subject: Subject) -> list[Block]:
+def _penalties(say: Voice, declared: pd.DataFrame) -> str:
+    cost = declared["expected_cost"].sum()
+    penalty = (declared["overrun_cost"] + declared["overcontracting_cost"]).sum()
+    amount, share = say.short_money(penalty), say.percent(penalty / cost if cost else 0)
+    return say(
+        f"The contracts below carry {amount} in expected penalties, or {share} of their cost, "
+        "which the distributor bears.",
+        f"Os contratos abaixo têm {amount} em penalidades esperadas, ou {share} do seu custo, a "
+        "cargo da distribuidora.",
+    )
+
+
+def _other_strategy(subject: Subject) -> str:
     """Say what it would cost to avoid the penalties that the system strategy accepts."""
     say = subject.say
-    [(cost, own_penalty, other_penalty)] = subject.db.rows(f"""
+    [(cost, other_penalty)] = subject.db.rows(f"""
         with year_one as (
             select *, overrun_cost + overcontracting_cost as penalty
             from must_contracts where {first_year()}
         )
         select sum(other.expected_cost - own.expected_cost order by point, period),
-            sum(own.penalty order by point, period), sum(other.penalty order by point, period)
+            sum(other.penalty order by point, period)
         from year_one own join year_one other using (point, period, rule)
         where own.declared and own.strategy = 'system' and other.strategy = 'distributor'""")
-    if not cost or cost < 0:
-        return []
-    extra, own, other = map(say.short_money, (cost, own_penalty, other_penalty))
-    text = say(
-        f"The system strategy accepts overruns where they cost less than a larger contract: {own} "
-        "in expected penalties, which the distributor bears. The distributor strategy brings them "
-        f"to {other}, and costs {extra} more in all.",
-        "A estratégia do sistema aceita ultrapassagens quando elas custam menos que um contrato "
-        f"maior: {own} em penalidades esperadas, a cargo da distribuidora. A estratégia da "
-        f"distribuidora as leva a {other} e custa, no total, {extra} a mais.",
+    if not cost or cost < 1:
+        return ""
+    extra, other = say.short_money(cost), say.short_money(other_penalty)
+    return say(
+        " A high chance of overrun is deliberate: the system strategy accepts small overruns where "
+        f"they cost less than a larger contract. The distributor strategy cuts the penalties to "
+        f"{other}, but costs {extra} more in all.",
+        " Uma chance alta de ultrapassagem é intencional: a estratégia do sistema aceita pequenas "
+        "ultrapassagens quando elas custam menos que um contrato maior. A estratégia da "
+        f"distribuidora reduz as penalidades a {other}, mas custa {extra} a mais no total.",
     )
-    return [Paragraph(text)]
 
 
 def _years(subject: Subject) -> list[Block]:
@@ -86,80 +103,6 @@ def _years(subject: Subject) -> list[Block]:
     wide = rows.pivot_table("must_mw", ["point", "period"], "year", sort=False).reset_index()
     shown = [*labels(say, wide, "point", "period"), *(columns.number(y, y, "MW", 3) for y in years)]
     return [Table(say("MUST to declare, by year", "MUST a declarar, por ano"), wide, shown)]
-
-
-def pictures(subject: Subject) -> list[Block]:
-    """Draw the costliest contract of each period."""
-    say = subject.say
-    largest = subject.db.records(f"""
-        from must_contracts join must_rules using (rule) where declared and {first_year()}
-        qualify row_number() over (partition by period order by expected_cost desc, point) = 1
-        order by period desc""")
-    if not largest:
-        return []
-    return [
-        Heading(say("Cost and demand", "Custo e demanda")),
-        Paragraph(
-            say(
-                "A smaller contract costs less until overruns outweigh the saving; a larger one "
-                "risks overcontracting. The charts show the costliest point of each period.",
-                "Um contrato menor custa menos até que as ultrapassagens superem a economia; um "
-                "maior arrisca a sobrecontratação. Os gráficos mostram o ponto de maior custo de "
-                "cada posto.",
-            )
-        ),
-        *(draw(subject, contract) for contract in largest for draw in (_cost_curve, _demand_fan)),
-    ]
-
-
-def _cost_curve(subject: Subject, contract: dict[str, Any]) -> Figure:
-    say, key = subject.say, _key(contract)
-    curves = worded(
-        subject, f"from must_cost_curve where {_OF_CONTRACT} order by rule, must_mw", **key
-    )
-    chosen = worded(
-        subject,
-        f"from must_contracts where {_OF_CONTRACT} and rule = $rule order by must_mw, strategy",
-        rule=contract["rule"],
-        **key,
-    )
-    chart = charts.lines(
-        say,
-        {str(n): (c["must_mw"], c["expected_cost"] / 1e6) for n, c in curves.groupby("rule")},
-        "MUST (MW)",
-        say("Expected cost (R$ million)", "Custo esperado (R$ milhões)"),
-        marks=dict(zip(chosen["strategy"], chosen["must_mw"], strict=True)),
-    )
-    caption = say("Cost against contract", "Custo em função do contrato")
-    return Figure(f"{caption}: {_name(subject, contract)}", chart)
-
-
-def _demand_fan(subject: Subject, contract: dict[str, Any]) -> Figure:
-    say, must_mw = subject.say, contract["must_mw"]
-    rows = subject.db.frame(
-        f"from must_demand where {_OF_CONTRACT} order by month", **_key(contract)
-    )
-    levels = {"MUST": must_mw}
-    if contract["overrun_factor"]:
-        label = say("Overrun above", "Ultrapassagem acima")
-        levels[label] = must_mw * (1 + contract["overrun_tolerance"])
-    if contract["overcontracting_factor"]:
-        label = say("Overcontracting if all below", "Sobrecontratação se tudo abaixo")
-        levels[label] = must_mw * (1 - contract["overcontracting_tolerance"])
-    chart = charts.fan(
-        say,
-        [say.month(month) for month in rows["month"]],
-        {say("Median", "Mediana"): rows["p50_mw"]},
-        {
-            say("90% of scenarios", "90% dos cenários"): (rows["p05_mw"], rows["p95_mw"]),
-            say("50% of scenarios", "50% dos cenários"): (rows["p25_mw"], rows["p75_mw"]),
-        },
-        say("Month", "Mês"),
-        say("Highest demand (MW)", "Demanda máxima (MW)"),
-        levels=levels,
-    )
-    caption = say("Monthly demand and penalty bands", "Demanda mensal e faixas de penalidade")
-    return Figure(f"{caption}: {_name(subject, contract)}", chart)
 
 
 def comparison(subject: Subject) -> list[Block]:
@@ -184,6 +127,7 @@ def comparison(subject: Subject) -> list[Block]:
     ]
     return [
         Heading(say("Strategies and rules compared", "Comparação de estratégias e regras")),
+        *_differences(subject, rows[rows["contracts"] == rows["contracts"].max()]),
         Table(
             say("Expected cost in the first year", "Custo esperado no primeiro ano"),
             rows,
@@ -193,6 +137,46 @@ def comparison(subject: Subject) -> list[Block]:
                 "Os contratos atuais cobrem apenas parte dos pontos e postos.",
             )
             * (rows["contracts"].nunique() > 1),
+        ),
+    ]
+
+
+def _differences(subject: Subject, rows: pd.DataFrame) -> list[Block]:
+    """Draw what is paid beyond the least that is passed on, as the totals differ too little."""
+    say = subject.say
+    totals = rows["passed_on"] + rows["overrun"] + rows["overcontracting"]
+    names = rows["strategy"]
+    if rows["rule"].nunique() > 1:
+        names = rows["rule"] + ", " + names.str.lower()
+    if len(rows) < 2:
+        return []
+    low, high = (
+        f"{say.short_money(totals[at])} ({names[at]})" for at in (totals.idxmin(), totals.idxmax())
+    )
+    base = rows["passed_on"].min()
+    series = {
+        say("More passed on", "Repasse adicional"): rows["passed_on"] - base,
+        say("Overrun", "Ultrapassagem"): rows["overrun"],
+        say("Overcontracting", "Sobrecontratação"): rows["overcontracting"],
+    }
+    millions = {label: cost / 1e6 for label, cost in series.items()}
+    unit = say("R$ million", "R$ milhões")
+    return [
+        Paragraph(
+            say(
+                f"The expected cost runs from {low} to {high}.",
+                f"O custo esperado vai de {low} a {high}.",
+            )
+        ),
+        Figure(
+            say(
+                "Where the alternatives differ in cost", "Diferenças de custo entre as alternativas"
+            ),
+            charts.bars(say, names, millions, unit, stacked=True, decimals=2),
+            say(
+                f"Beyond the {say.short_money(base)} that all of them pass on.",
+                f"Além do valor de {say.short_money(base)} que todas repassam.",
+            ),
         ),
     ]
 
@@ -215,11 +199,3 @@ def annex(subject: Subject) -> list[Block]:
     )
     caption = say("MUST by point and strategy", "MUST por ponto e estratégia")
     return [Table(f"{caption}: {rule}", own, shown, note) for rule, own in rows.groupby("rule")]
-
-
-def _key(contract: dict[str, Any]) -> dict[str, object]:
-    return {column: contract[column] for column in ("point", "period", "year")}
-
-
-def _name(subject: Subject, contract: dict[str, Any]) -> str:
-    return f"{contract['point']}, {word(subject.say, contract['period']).lower()}"

@@ -1,6 +1,4 @@
-"""What stands behind the contracts: risk, iteration, clusters and the backtest."""
-
-import pandas as pd
+"""What stands behind the contracts: risk, iteration and clusters."""
 
 from rateio.reports import charts, columns
 from rateio.reports.document import Block, Figure, Heading, Paragraph, Subject, Table
@@ -8,10 +6,11 @@ from rateio.reports.sections.must.words import (
     first_year,
     labels,
     main_rule,
-    must_column,
     reais,
     worded,
 )
+
+_MOST_CLUSTERS = 6
 
 
 def risk(subject: Subject) -> list[Block]:
@@ -38,7 +37,13 @@ def risk(subject: Subject) -> list[Block]:
             f"O CVaR é a média das penalidades totais nos {tail} piores cenários.",
         ),
     )
-    return [Heading(say("Risk", "Risco")), table, *_frontier(subject)]
+    least, most = (say.short_money(rows["penalty_cvar"].agg(end)) for end in ("min", "max"))
+    amounts = least if least == most else say(f"from {least} to {most}", f"de {least} a {most}")
+    finding = say(
+        f"In the worst {tail} of scenarios, the year's penalties average {amounts}.",
+        f"Nos {tail} piores cenários, as penalidades do ano somam, em média, {amounts}.",
+    )
+    return [Heading(say("Risk", "Risco")), Paragraph(finding), table, *_frontier(subject)]
 
 
 def _frontier(subject: Subject) -> list[Block]:
@@ -70,6 +75,15 @@ def iteration(subject: Subject) -> list[Block]:
     unit = say("R$/kW·month", "R$/kW·mês")
     return [
         Heading(say("Contracts and tariffs", "Contratos e tarifas")),
+        Paragraph(
+            say(
+                f"Contracts and tariffs agreed after {len(rows)} rounds. The tariffs in this "
+                "report were computed with the amounts to declare in place of the points' loads.",
+                f"Contratos e tarifas convergiram em {len(rows)} rodadas. As tarifas deste "
+                "relatório foram calculadas com os montantes a declarar no lugar das cargas dos "
+                "pontos.",
+            )
+        ),
         Table(
             say("Largest moves in each round", "Maiores variações em cada rodada"),
             rows,
@@ -78,12 +92,6 @@ def iteration(subject: Subject) -> list[Block]:
                 columns.number("contract_change_mw", "MUST", "MW", 3),
                 columns.number("tariff_change", "TUST", unit, 3),
             ],
-            note=say(
-                "The tariffs in this report were computed with the declared amounts in place of "
-                "the points' loads.",
-                "As tarifas deste relatório foram calculadas com os montantes a declarar no lugar "
-                "das cargas dos pontos.",
-            ),
         ),
     ]
 
@@ -98,8 +106,19 @@ def clusters(subject: Subject) -> list[Block]:
     if rows.empty:
         return []
     rows["meters"] = [say.listing(meters, 4) for meters in rows["meters"]]
+    members = say.count(rows["members"].sum(), "substation|substations", "subestação|subestações")
+    groups = say.count(len(rows), "cluster|clusters", "grupo|grupos")
     return [
         Heading(say("Clusters of substations", "Grupos de subestações")),
+        Paragraph(
+            say(
+                f"The study has {members} in {groups}, by how their loads move from one working "
+                "day to the next. In each scenario, a cluster's members rise or fall together.",
+                f"O estudo tem {members} em {groups}, conforme as cargas variam de um dia útil "
+                "para outro. Em cada cenário, as integrantes de um grupo sobem ou descem juntas.",
+            )
+        ),
+        _cluster_histories(subject),
         Table(
             say("Substations whose loads move together", "Subestações cujas cargas variam juntas"),
             rows,
@@ -121,72 +140,31 @@ def clusters(subject: Subject) -> list[Block]:
     ]
 
 
-def backtest(subject: Subject) -> list[Block]:
+def _cluster_histories(subject: Subject) -> Figure:
     say = subject.say
-    rows = _backtest_rows(
-        subject,
-        """select method, draw, count(*) as trials, count(*) filter (penalty > 0) as penalised,
-            avg(regret order by point, period, year) as regret, max(regret) as worst
-        from must_backtest where rule = $rule and method <> 'perfect_foresight'
-        group by method, draw order by regret, method, draw""",
+    rows = subject.db.frame(
+        """with peaks as (
+            select meter, make_date(year, month, 1) as month, max(mw) as mw
+            from must_monthly_peaks where used group by all
+        ), means as (select meter, avg(abs(mw) order by month) as mean_mw from peaks group by all)
+        select cluster, month, 100 * sum(mw order by meter) / sum(mean_mw order by meter) as level
+        from peaks join means using (meter) join must_clusters using (meter)
+        where cluster <= $most and mean_mw > 0 group by all order by all""",
+        most=_MOST_CLUSTERS,
     )
-    if rows.empty:
-        return []
-    years = subject.db.rows("select distinct year from must_backtest order by year")
-    span = say.listing(year for (year,) in years)
-    above = say("Mean cost above perfect foresight", "Custo médio acima da previsão perfeita")
-    bars = charts.bars(say, rows["method"], {"": 100 * rows["regret"]}, f"{above} (%)", decimals=1)
-    return [
-        Heading(say("Backtest", "Teste retrospectivo")),
-        Paragraph(
-            say(
-                f"The contracts for {span} were chosen from earlier years alone, and billed on the "
-                "demand that followed, at this cycle's tariffs and growth. A point with no meter "
-                "is billed on a replay of its substations' readings. A few years are weak "
-                "evidence.",
-                f"Os contratos de {span} foram escolhidos apenas com os anos anteriores e "
-                "faturados sobre a demanda que se seguiu, com as tarifas e o crescimento deste "
-                "ciclo. Para um ponto sem medidor, a demanda é reconstituída das leituras das "
-                "subestações. Poucos anos são uma evidência fraca.",
-            )
-        ),
-        Figure(above, bars),
-        Table(
-            say("Results of the backtest", "Resultados do teste retrospectivo"),
-            rows,
-            [
-                *labels(say, rows, "method"),
-                columns.number("trials", say("Contracts", "Contratos")),
-                columns.number("penalised", say("With a penalty", "Com penalidade")),
-                columns.percent("regret", say("Mean extra cost", "Custo extra médio")),
-                columns.percent("worst", say("Worst extra cost", "Pior custo extra")),
-            ],
-            note=say(
-                "Methods marked as published use the published draw of the substations.",
-                "Os métodos marcados com “publicado” usam o sorteio publicado das subestações.",
-            )
-            * bool((rows["draw"] == "published").any()),
-        ),
-    ]
+    name = say("Cluster", "Grupo")
+    chart = charts.lines(
+        say,
+        {f"{name} {n}": (own["month"], own["level"]) for n, own in rows.groupby("cluster")},
+        say("Month", "Mês"),
+        say("Monthly peak (% of the mean)", "Pico mensal (% da média)"),
+    )
+    return Figure(say("Monthly peaks by cluster", "Picos mensais por grupo"), chart)
 
 
 def annex(subject: Subject) -> list[Block]:
     say = subject.say
-    trials = _backtest_rows(
-        subject,
-        "from must_backtest where rule = $rule order by point, period desc, year, method, draw",
-    )
     return [
-        Table(
-            say("MUST backtest by point and year", "Teste retrospectivo do MUST por ponto e ano"),
-            trials,
-            [
-                *labels(say, trials, "point", "period", "year", "method"),
-                must_column(),
-                reais("cost", say("Cost", "Custo")),
-                columns.percent("regret", say("Extra cost", "Custo extra")),
-            ],
-        ),
         Table(
             say("Cluster of each substation", "Grupo de cada subestação"),
             subject.db.frame("from must_clusters order by cluster, meter"),
@@ -200,13 +178,3 @@ def annex(subject: Subject) -> list[Block]:
             ],
         ),
     ]
-
-
-def _backtest_rows(subject: Subject, query: str) -> pd.DataFrame:
-    rows = worded(subject, query, rule=main_rule(subject))
-    published = subject.say("published", "publicado")
-    rows["method"] = [
-        f"{method} ({published})" if draw == "published" else method
-        for method, draw in zip(rows["method"], rows["draw"].fillna(""), strict=True)
-    ]
-    return rows

@@ -17,12 +17,13 @@ def summary(subject: Subject) -> list[str]:
         )
         amounts, cost = _amounts(say, declared), say.short_money(declared["cost"])
         year = say(f" for {declared['year']}", f" para {declared['year']}") * bool(declared["year"])
+        penalty = say.short_money(declared["penalty"])
         sentences.append(
             say(
-                f"The MUST to declare{year} is {amounts}, at {points}, with an expected cost of "
-                f"{cost}.",
-                f"O MUST a declarar{year} é de {amounts}, em {points}, com custo esperado de "
-                f"{cost}.",
+                f"The MUST to declare{year} is {amounts}, at {points}. It is expected to cost "
+                f"{cost}, with {penalty} in penalties",
+                f"O MUST a declarar{year} é de {amounts}, em {points}. O custo esperado é de "
+                f"{cost}, com {penalty} em penalidades",
             )
             + _against_existing(say, declared["saving"])
         )
@@ -83,6 +84,7 @@ def _declared(subject: Subject, view: str = "must_contracts") -> dict[str, Any] 
             sum(must_mw order by point) filter (period = 'peak') as peak,
             sum(must_mw order by point) filter (period = 'offpeak') as offpeak,
             sum(expected_cost order by point, period) as cost,
+            sum(overrun_cost + overcontracting_cost order by point, period) as penalty,
             if(count(saving) = count(*), sum(saving order by point, period), null) as saving
         from {view} where declared and {first_year(view)} group by year""")
     return rows[0] if rows else None
@@ -108,11 +110,11 @@ def _amounts(say: Voice, totals: dict[str, Any]) -> str:
 
 
 def _against_existing(say: Voice, saving: float | None) -> str:
-    if not saving:
-        return ""
+    if saving is None or not round(saving):
+        return "."
     amount = say.short_money(abs(saving))
     side = say("less", "a menos") if saving > 0 else say("more", "a mais")
     return say(
-        f" That is {amount} {side} than under the existing contracts.",
-        f" Isso representa {amount} {side} que com os contratos atuais.",
+        f": {amount} {side} than the existing contracts.",
+        f": {amount} {side} que os contratos atuais.",
     )

@@ -1,8 +1,10 @@
 """The method, the settings and the rules."""
 
-from rateio.reports import columns
+from typing import Any
+
 from rateio.reports.document import Block, Heading, Notice, Paragraph, Subject, Table
-from rateio.reports.sections.must.words import labels, word, worded
+from rateio.reports.language import Voice
+from rateio.reports.sections.must.words import word
 from rateio.reports.standard_tables import settings_table
 
 
@@ -10,8 +12,9 @@ def blocks(subject: Subject) -> list[Block]:
     say = subject.say
     found: list[Block] = [Heading(say("Method", "Método"))]
     if subject.settings["optimise"]:
-        found += [Paragraph(_choice(subject)), _settings(subject)]
-    found.append(_rules(subject))
+        found += [Paragraph(_choice(subject)), *_rules(subject), _settings(subject)]
+    else:
+        found += _rules(subject)
     if (minutes := subject.db.value("select max(minutes) from must_monthly_peaks") or 0) > 15:
         found.append(
             Notice(
@@ -30,7 +33,7 @@ def blocks(subject: Subject) -> list[Block]:
 
 def _choice(subject: Subject) -> str:
     say = subject.say
-    weight = say.percent(subject.settings["passed_on_weight"])
+    weight = _share(say, subject.settings["passed_on_weight"])
     return say(
         "Each point and period has a contract for the calendar year. The contract is passed on to "
         "consumers, and the penalties for too little or too much are not. The system strategy "
@@ -47,14 +50,18 @@ def _choice(subject: Subject) -> str:
 
 def _settings(subject: Subject) -> Table:
     say, settings = subject.say, subject.settings
-    routes = [r for (r,) in subject.db.rows("select distinct route from must_contracts order by 1")]
+    routes = dict(
+        subject.db.rows(
+            "select route, count(distinct point) from must_contracts group by route order by route"
+        )
+    )
     values: dict[str, object] = {
-        say("Scenarios", "Cenários"): [word(say, route) for route in routes],
+        **{word(say, route): points for route, points in routes.items()},
         say("Horizon", "Horizonte"): say("whole year", "ano inteiro")
         if settings["horizon"] == "year"
         else say("peak month", "mês de maior demanda"),
     }
-    if routes != ["given"]:
+    if list(routes) != ["given"]:
         values |= {
             say("Scenarios drawn", "Cenários sorteados"): settings["scenarios"],
             say("Peak hours", "Horário de ponta"): "–".join(h[:5] for h in settings["peak_hours"]),
@@ -77,35 +84,49 @@ def _settings(subject: Subject) -> Table:
     return settings_table(say, values)
 
 
-def _rules(subject: Subject) -> Table:
-    say = subject.say
-    rows = worded(
-        subject,
-        """select * replace (
-            if(overcontracting_factor > 0, overcontracting_tolerance, null)
-                as overcontracting_tolerance
-        ) from must_rules order by list_position($rules, rule)""",
-        rules=subject.settings["rules"],
-    )
-    return Table(
-        say("Billing rules", "Regras de faturamento"),
-        rows,
-        [
-            *labels(say, rows, "rule"),
-            columns.text("bills_excess", say("Bills the excess", "Cobra o excedente")),
-            columns.percent("overrun_tolerance", say("Band above", "Faixa acima")),
-            columns.number("overrun_factor", say("Overrun", "Ultrapassagem"), "× TUST", None),
-            columns.text("overrun_from", say("Counted from", "Contada desde")),
-            columns.percent("overcontracting_tolerance", say("Band below", "Faixa abaixo")),
-            columns.number(
-                "overcontracting_factor", say("Overcontracting", "Sobrecontratação"), "× TUST", None
-            ),
-        ],
-        note=say(
-            "The current rule's factors and its overcontracting formula rest on secondary sources "
-            "and on the 2010 rule.",
-            "Os fatores e a fórmula de sobrecontratação da regra vigente se apoiam em fontes "
-            "secundárias e na regra de 2010.",
+def _rules(subject: Subject) -> list[Block]:
+    say, names = subject.say, subject.settings["rules"]
+    rules = subject.db.records("from must_rules order by list_position($names, rule)", names=names)
+    return [Paragraph(f"{word(say, rule['rule'])}: {_in_words(say, rule)}") for rule in rules]
+
+
+def _in_words(say: Voice, rule: dict[str, Any]) -> str:
+    text = (
+        say(
+            "each month bills the greater of the MUST and the demand.",
+            "cada mês fatura o maior valor entre o MUST e a demanda.",
         )
-        * ("current" in subject.settings["rules"]),
+        if rule["bills_excess"]
+        else say("each month bills the MUST.", "cada mês fatura o MUST.")
     )
+    if rule["overrun_factor"]:
+        ceiling = _share(say, 1 + rule["overrun_tolerance"])
+        factor = say.number(rule["overrun_factor"], None)
+        start = ("that limit", "desse limite")
+        if rule["overrun_from"] == "contract":
+            start = ("the MUST", "do MUST")
+        text += say(
+            f" A month above {ceiling} of the MUST is an overrun, and pays {factor} times the TUST "
+            f"on all demand above {start[0]}.",
+            f" Um mês acima de {ceiling} do MUST tem ultrapassagem e paga {factor} vezes a TUST "
+            f"sobre toda a demanda acima {start[1]}.",
+        )
+    if rule["overcontracting_factor"]:
+        floor = _share(say, 1 - rule["overcontracting_tolerance"])
+        factor = say.number(rule["overcontracting_factor"], None)
+        text += say(
+            f" A year that never reaches {floor} of the MUST is overcontracted, and pays {factor} "
+            "times the TUST on the shortfall.",
+            f" Um ano que nunca chega a {floor} do MUST tem sobrecontratação e paga {factor} vezes "
+            "a TUST sobre o que faltou.",
+        )
+    return text + (rule["rule"] == "current") * say(
+        " These factors and the overcontracting formula rest on secondary sources and on the 2010 "
+        "rule.",
+        " Esses fatores e a fórmula da sobrecontratação se apoiam em fontes secundárias e na regra "
+        "de 2010.",
+    )
+
+
+def _share(say: Voice, fraction: float) -> str:
+    return f"{say.number(100 * fraction, None)}%"

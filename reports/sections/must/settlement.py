@@ -1,7 +1,7 @@
 """The monthly bills of a measured year."""
 
 from rateio.reports import columns
-from rateio.reports.document import Block, Column, Heading, Subject, Table
+from rateio.reports.document import Block, Column, Heading, Paragraph, Subject, Table
 from rateio.reports.language import Voice
 from rateio.reports.sections.must.words import (
     labels,
@@ -23,16 +23,26 @@ def blocks(subject: Subject) -> list[Block]:
     say, rule = subject.say, main_rule(subject)
     sums = ", ".join(f"sum({part} order by point, period) as {part}" for part in _PARTS)
     rows = subject.db.frame(
-        f"select year, month, {sums} from must_settlement where rule = $rule group by all order by "
-        "2",
+        f"""select year, month, {sums} from must_settlement where rule = $rule
+        group by year, month order by month""",
         rule=rule,
     )
     if rows.empty:
         return []
     rows["month"] = [say.month(month) for month in rows["month"]]
     year, parts = rows["year"][0], _parts(say)
+    cost = say.money(rows[list(_PARTS)].to_numpy().sum())
+    penalty = say.money(rows[["overrun_cost", "overcontracting_cost"]].to_numpy().sum())
     return [
         Heading(say(f"Settlement of {year}", f"Apuração de {year}")),
+        Paragraph(
+            say(
+                f"On the measured demand, the existing contracts cost {cost}, with {penalty} in "
+                "penalties.",
+                f"Com a demanda medida, os contratos atuais custam {cost}, com {penalty} em "
+                "penalidades.",
+            )
+        ),
         Table(
             say("Monthly bills of all points", "Faturas mensais de todos os pontos"),
             rows,

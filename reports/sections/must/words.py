@@ -7,8 +7,6 @@ from rateio.reports.document import Column, Subject
 from rateio.reports.language import Voice
 
 _WORDS = {
-    "peak": ("Peak", "Ponta"),
-    "offpeak": ("Off-peak", "Fora de ponta"),
     "ren281": ("Resolution 281/1999", "Resolução 281/1999"),
     "ren399": ("Resolution 399/2010", "Resolução 399/2010"),
     "current": ("Current rule", "Regra vigente"),
@@ -18,12 +16,10 @@ _WORDS = {
     "perfect_foresight": ("Perfect foresight", "Previsão perfeita"),
     "last_year_peak": ("Last year's peak", "Pico do ano anterior"),
     "history": ("errors of the history", "erros do histórico"),
-    "published": ("published draw", "sorteio publicado"),
-    "given": ("given by the user", "informados pelo usuário"),
-    "meter": ("from the point's meter", "do medidor do ponto"),
-    "substations": ("from the substations, through the network", "das subestações, pela rede"),
-    "tolerance": ("Tolerance", "Tolerância"),
-    "contract": ("Contract", "Contrato"),
+    "published": ("draw of Marangon Lima (2011)", "sorteio de Marangon Lima (2011)"),
+    "given": ("Points with given scenarios", "Pontos com cenários informados"),
+    "meter": ("Points forecast from their own meter", "Pontos previstos pelo próprio medidor"),
+    "substations": ("Points forecast from substations", "Pontos previstos pelas subestações"),
     "ward": ("Ward", "Ward"),
     "kmeans": ("k-means", "k-médias"),
     "correlation": ("correlation", "correlação"),
@@ -37,11 +33,13 @@ _TITLES = {
     "strategy": ("Strategy", "Estratégia"),
     "method": ("Method", "Método"),
 }
-_TRANSLATED = ("period", "rule", "strategy", "method", "overrun_from")
+_TRANSLATED = ("period", "rule", "strategy", "method")
 
 
 def word(say: Voice, stored: str) -> str:
     """Name a stored value. A user's own rule keeps its name."""
+    if stored in ("peak", "offpeak"):
+        return say.term(stored)
     return say(*_WORDS[stored]) if stored in _WORDS else stored
 
 

@@ -30,8 +30,9 @@ def test_the_chapter_leads_with_the_figure_to_declare(run_cycle):
     )
     section = section_of(run, "pt-BR")
     assert plain(section.summary) == (
-        "O MUST a declarar é de 554,5 MW na ponta, em 1 ponto de conexão, com custo esperado de "
-        "R$ 25,11 milhões. Isso representa R$ 318.361 a menos que com os contratos atuais."
+        "O MUST a declarar é de 554,5 MW na ponta, em 1 ponto de conexão. O custo esperado é de "
+        "R$ 25,11 milhões, com R$ 1,33 milhão em penalidades: R$ 318.361 a menos que os contratos "
+        "atuais."
     )
     tables = by_caption(section, Table)
     assert tables["MUST a declarar"].rows["must_mw"].tolist() == [554.546]
@@ -62,7 +63,9 @@ def test_a_study_of_substations_shows_its_clusters_risk_and_backtest(run_cycle):
     assert list(by_caption(section, Figure)) == [
         "Cost against contract: A, peak",
         "Monthly demand and penalty bands: A, peak",
+        "Where the alternatives differ in cost",
         "Cost against risk",
+        "Monthly peaks by cluster",
         "Mean cost above perfect foresight",
     ]
     tables = by_caption(section, Table)
