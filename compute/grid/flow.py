@@ -1,5 +1,7 @@
 """The DC power flow of a network, as a linear map from injections to flows, and its transpose."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 
@@ -8,6 +10,9 @@ from rateio.compute.grid.factors import Factors
 from rateio.compute.grid.islands import islands_of, link_shares
 from rateio.compute.grid.network import Network
 from rateio.schema.errors import CalculationError, listing
+
+# Reactances that cancel but for rounding send round a loop far more than is injected.
+_MOST_FLOW_PER_MW = 1e6
 
 
 class FlowModel:
@@ -27,7 +32,7 @@ class FlowModel:
         flow_of_angle = Matrix(sparse.diags_array(network.mw_per_radian) @ ends.T @ free)
         # A reference bus's row holds only its own angle, which no flow then reads.
         susceptances = Matrix(free @ ends @ flow_of_angle + sparse.diags_array(is_reference))
-        self._factors = _factorise(susceptances, network)
+        self._factors = _factorise(susceptances, flow_of_angle, network)
         self._flow_of_sweep = Matrix(flow_of_angle @ self._factors.unscramble)
         self._angle_weights = Matrix(flow_of_angle.T)
         halves = sparse.diags_array(network.loss_per_mw_squared / 2)
@@ -67,8 +72,8 @@ class FlowModel:
 
     def transfers(self, injection_mw: Floats) -> Floats:
         """Return what each DC link carries."""
-        passed_mw: Floats = self._link_of_injection @ injection_mw
-        return self._idle_transfer_mw[:, None] + passed_mw
+        mw: Floats = self._idle_transfer_mw[:, None] + self._link_of_injection @ injection_mw
+        return mw
 
     def losses(self, flow_mw: Floats) -> Floats:
         return self.network.loss_per_mw_squared[:, None] * flow_mw**2
@@ -97,16 +102,18 @@ class _Offsets:
         return block
 
 
-def _factorise(susceptances: Matrix, network: Network) -> Factors:
-    try:
-        return Factors(susceptances)
-    except RuntimeError as error:
-        # The angles that nothing holds in place are those that blow up in a nearly equal matrix.
-        buses = len(network.buses)
-        nudged = Matrix(susceptances + 1e-11 * abs(susceptances).max() * sparse.eye_array(buses))
-        angles = np.abs(Factors(nudged).solve(np.linspace(1, 2, buses)[:, None]))[:, 0]
-        loose = network.buses[angles > 0.01 * angles.max()]
-        raise CalculationError(
-            f"The positive and negative reactances that reach the buses {listing(loose)} cancel "
-            "out, so their flows are undefined. Correct x_pct of those circuits."
-        ) from error
+def _factorise(susceptances: Matrix, flow_of_angle: Matrix, network: Network) -> Factors:
+    buses = len(network.buses)
+    trial_mw = np.linspace(1, 2, buses)[:, None] / buses
+    with suppress(RuntimeError):
+        factors = Factors(susceptances)
+        if (np.abs(flow_of_angle @ factors.solve(trial_mw)) < _MOST_FLOW_PER_MW).all():
+            return factors
+    # The angles that nothing holds in place are those that blow up in a nearly equal matrix.
+    nudged = Matrix(susceptances + 1e-11 * abs(susceptances).max() * sparse.eye_array(buses))
+    angles = np.abs(Factors(nudged).solve(trial_mw))[:, 0]
+    loose = network.buses[angles > 0.01 * angles.max()]
+    raise CalculationError(
+        f"The positive and negative reactances that reach the buses {listing(loose)} cancel "
+        "out, so their flows are undefined. Correct x_pct of those circuits."
+    )

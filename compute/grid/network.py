@@ -116,7 +116,7 @@ def texts(column: "pd.Series[str]") -> Names:
 
 
 def numbers(column: "pd.Series[float]", missing: float = 0.0) -> Floats:
-    return column.to_numpy(np.float64, na_value=missing)
+    return np.asarray(column.to_numpy(np.float64, na_value=missing), np.float64)
 
 
 def _positions(known: Names, names: "pd.Series[str] | Names") -> Indices:

@@ -1,5 +1,7 @@
 """Least-cost dispatch within circuit limits, for the cases that the merit order overloads."""
 
+from typing import Any
+
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as lp
 from scipy import sparse
@@ -44,16 +46,18 @@ class Optimal:
             generation_mw, unseen = merit_mw.copy(), overloads(network, merit_flow_mw)
             while unseen.any():
                 watched[unseen] = True
-                for circuit in set(np.flatnonzero(unseen.any(axis=1))) - set(sensitivities):
+                for circuit in set(np.flatnonzero(unseen.any(axis=1)).tolist()) - set(
+                    sensitivities
+                ):
                     sensitivities[circuit] = self._sensitivity(circuit)
-                for case in np.flatnonzero(unseen.any(axis=0)):
+                for case in np.flatnonzero(unseen.any(axis=0)).tolist():
                     circuits = np.flatnonzero(watched[:, case])
                     generation_mw[:, case] = merit_mw[:, case] + self._moves(
                         merit_mw[:, case],
                         np.maximum(self._capacity_mw + fixed_mw[:, case], merit_mw[:, case]),
                         circuits,
                         merit_flow_mw[circuits, case],
-                        np.array([sensitivities[circuit] for circuit in circuits]),
+                        np.array([sensitivities[circuit] for circuit in circuits.tolist()]),
                     )
                 flow_mw = self._model.flows(self._placement @ generation_mw - demand_mw)
                 unseen = overloads(network, flow_mw) & ~watched
@@ -80,7 +84,7 @@ class Optimal:
         limit_mw, slack = self._model.network.capacity_mw[circuits], np.eye(len(circuits))
         balanced, spare = np.zeros(len(zones)), np.zeros(2 * len(circuits))
         rows = np.block([[zones, np.outer(balanced, spare)], [sensitivities, slack, -slack]])
-        program = lp.ModelBuilderHelper()
+        program: Any = lp.ModelBuilderHelper()  # its stubs mistype the arrays
         program.fill_model_from_sparse_data(
             np.concatenate([np.minimum(self._merit.minimum_mw - merit_mw, 0), spare]),
             np.concatenate([highest_mw - merit_mw, spare + np.inf]),

@@ -35,7 +35,7 @@ def common_hours(series: Sequence[Series], settings: HourlySettings, zone: ZoneI
     hours = span[complete]
     findings = [
         *_left_out(series, usable, span, zone),
-        *_estimated(series, (~known[:, complete]).any(axis=1)),
+        *_estimated(series, (complete & ~known).sum(axis=1) > 0),
     ]
     return Coverage(
         hours, np.array([np.interp(hours, s.hours, s.values) for s in series]), findings

@@ -1,6 +1,7 @@
 """What the first page says of the nodal charges."""
 
 from rateio.reports.document import KeyFigure, Subject
+from rateio.reports.language import Voice
 from rateio.reports.sections.grid import decimals_for
 from rateio.reports.sections.nodal import words
 
@@ -21,8 +22,7 @@ def summary(subject: Subject) -> list[str]:
     loads, money = say.count(counts[1], "load|loads", "carga|cargas"), say.short_money(cost)
     decimals, unit = decimals_for(sides["high"]), words.per_mw(say)
     generation, load = (
-        f"{say.number(low, decimals)} {say('to', 'a')} {say.number(high, decimals)}"
-        for low, high in sides[["low", "high"]].to_numpy()
+        _span(say, low, high, decimals) for low, high in sides[["low", "high"]].to_numpy()
     )
     return [
         say(
@@ -33,9 +33,14 @@ def summary(subject: Subject) -> list[str]:
         ),
         say(
             f"Generation pays {generation} {unit}, and load {load}.",
-            f"A geração paga de {generation} {unit}, e a carga, de {load}.",
+            f"A geração paga {generation} {unit}, e a carga, {load}.",
         ),
     ]
+
+
+def _span(say: Voice, low: float, high: float, decimals: int) -> str:
+    least, most = say.number(low, decimals), say.number(high, decimals)
+    return least if least == most else say(f"{least} to {most}", f"de {least} a {most}")
 
 
 def key_figures(subject: Subject) -> list[KeyFigure]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from rateio.reports import charts, columns
@@ -12,8 +11,8 @@ from rateio.reports.sections.nodal import words
 
 _MOST_MATRIX_COLUMNS = 5
 _AREA_NAMES = """
-    select area, concat_ws(' ', area, min(area_name)) from buses where area is not null
-    group by area"""
+    select area, coalesce(min(area_name) || ' (' || area || ')', area) from buses
+    where area is not null group by area"""
 _REGIONS = """
     select area, max(size_mw) filter (side = 'generation') as generation_mw,
         max(tariff_per_mw_year) filter (side = 'generation') as generation,
@@ -54,9 +53,8 @@ def _with_area_names(subject: Subject, query: str, *keys: str) -> pd.DataFrame:
 
 def _dearest_areas(subject: Subject, regions: pd.DataFrame) -> Paragraph:
     say = subject.say
-    generation, load = (
-        regions["area"][regions[side].fillna(-np.inf).idxmax()] for side in words.SIDES
-    )
+    ranked = (regions.sort_values(side, ascending=False, kind="stable") for side in words.SIDES)
+    generation, load = (rows["area"].iloc[0] for rows in ranked)
     return Paragraph(
         say(
             f"The dearest area is {generation} for generation, and {load} for load.",

@@ -77,3 +77,9 @@ def test_reactances_that_cancel_are_named():
     )
     with pytest.raises(CalculationError, match="reach the buses C cancel out"):
         FlowModel(resonant.network())
+
+
+def test_a_loop_whose_reactances_cancel_but_for_rounding_is_named_too():
+    loop = TRIANGLE.changed("circuits", x_pct=[1.1, -3.4, 2.3])
+    with pytest.raises(CalculationError, match="reach the buses B, C cancel out"):
+        FlowModel(loop.network())
