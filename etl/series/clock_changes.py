@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 _NEAR = timedelta(hours=3)
 
 
 def to_utc(
-    local: "pd.Series[pd.Timestamp]", zone: str, second: object = False
+    local: "pd.Series[pd.Timestamp]", zone: str, second: ArrayLike = False
 ) -> "pd.Series[pd.Timestamp]":
     """Return NaT for a skipped time, and the first of a repeated time unless it is the `second`."""
     either = [

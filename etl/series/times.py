@@ -55,7 +55,7 @@ def read_times(sheet: Sheet, hints: SeriesHints, layout: Layout, table: pd.DataF
         clock = clock.fillna(timedelta())
     if at_end is None:
         if hints.stamps != "start" and _midnight_closes_each_day(days["day"], clock):
-            clock = clock.mask(clock == timedelta(), _DAY)
+            clock = clock.mask(clock == timedelta(), pd.Timedelta(_DAY))
             sheet.note("dates", "00:00 follows the last hour of its date, and counts as 24:00")
         clock, at_end = _clock_convention(sheet, hints, layout, clock)
     table["written"] = pd.to_datetime(days["day"]) + clock
@@ -155,8 +155,8 @@ def _hours(
     from_one = _counts_from_one(sheet, hints, layout, set(numbers.values()), 1440 // step)
     sheet.note("stamps", f"{header} counts intervals from {int(from_one)}")
     table["length"] = table["length"].fillna(step)
-    minutes = (table["hour"].map(numbers).astype(float) - from_one) * step
-    return pd.to_timedelta(minutes, unit="min"), False
+    starts = (table["hour"].map(numbers).astype(float) - from_one) * step
+    return pd.to_timedelta(starts, unit="min"), False
 
 
 def _is_count(cell: str) -> bool:

@@ -42,7 +42,8 @@ def kind_of(file: File) -> Kind:
     if foreign := _FOREIGN.get(start[:4]):
         remedy = "Give the data as CSV, xlsx or Parquet, alone or in a zip."
         raise InputError(Problem(f"it is {foreign}", remedy, file.name))
-    kind = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), "text")
+    kinds = [kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)]
+    kind: Kind = kinds[0] if kinds else "text"
     if kind == "zip":
         with refusing_damage(file.name), zipfile.ZipFile(file.path) as archive:
             return "workbook" if _WORKBOOK_PARTS & set(archive.namelist()) else "zip"

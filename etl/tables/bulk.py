@@ -16,6 +16,8 @@ from rateio.etl.tables.text import blocks
 from rateio.schema.database import Database, literal
 
 FROM_BYTES = 2**19
+# Threads share out groups of rows, and hold each in memory whole.
+_CELLS_PER_GROUP = 8 * 122_880
 
 
 def stage_in_bulk(
@@ -42,6 +44,7 @@ def stage_in_bulk(
                     max_line_size = {limits.LINE_CHARACTERS},
                     columns = {dict.fromkeys(names, "text")}))
                 to {literal(str(staged))} (format parquet, compression uncompressed,
+                    row_group_size {max(_CELLS_PER_GROUP // max(width, 8), 2048)},
                     dictionary_size_limit 1200, write_bloom_filter false)"""
         )
     except (duckdb.InvalidInputException, duckdb.ConversionException):

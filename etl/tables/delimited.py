@@ -36,9 +36,8 @@ def delimited_grid(source: Source[FileHints], file: File, known: Vocabulary, scr
     lines_of = partial(_lines, file, encoding)
     if wrapped := _is_wrapped(start):
         start, lines_of = list(map(_unwrapped, start)), partial(lines_of, wrapped=True)
-    separator = source.hints.separator or max(
-        _SEPARATORS, key=lambda mark: _fit(_head(start, mark), known)
-    )
+    marks: list[str] = [source.hints.separator] if source.hints.separator else list(_SEPARATORS)
+    separator = max(marks, key=lambda mark: _fit(_head(start, mark), known))
 
     def stage(table: str, header: Row, width: int) -> None:
         if wrapped or not stage_in_bulk(

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -86,10 +86,12 @@ def hinted_positions(sheet: Sheet, columns: Sequence[Column]) -> dict[str, int]:
 def _find_columns(
     sheet: Sheet, columns: Sequence[Column], problems: list[Problem]
 ) -> dict[str, int]:
-    """Place columns by the hint, then by name, then by alias, then by either in another unit."""
+    """Place columns by the hint, by name, by alias, then by either with a unit or a label."""
     positions = hinted_positions(sheet, columns)
-    labelled = (partial(_by_labelled_name, labels) for labels in (CODE_WORDS, NAME_WORDS))
-    for search in (_by_name, _by_alias, _in_a_convertible_unit, _in_any_unit, *labelled):
+    searches: list[Callable[[Sheet, Column], list[int]]]
+    searches = [_by_name, _by_alias, _in_a_convertible_unit, _in_any_unit]
+    searches += [partial(_by_labelled_name, labels) for labels in (CODE_WORDS, NAME_WORDS)]
+    for search in searches:
         for column in columns:
             if column.name not in positions:
                 found = [n for n in search(sheet, column) if n not in positions.values()]

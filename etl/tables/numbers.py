@@ -16,6 +16,7 @@ PERCENT: dict[str | None, float] = {"%": 1.0, "fraction": 0.01, "pu": 0.01}
 _MISSING = ("", "-", "--", "–", "—", "na", "n/a", "n/d", "nd", "nan", "null", "none", "\\n")
 _SPACES = r" \x{a0}\x{2009}\x{202f}'’"
 _SAMPLE_CELLS = 20_000
+_OTHER_MARK = {",": ".", ".": ","}
 _MARK_NAMES = {",": "comma", ".": "point"}
 
 
@@ -33,9 +34,14 @@ class NumberForm:
         missing = ", ".join(literal(word.lower()) for word in (*_MISSING, *self.missing))
         kept = literal(f"[^-+0-9eE{self.decimal}]")
         digits = f"regexp_replace(translate({cell}, '−(', '--'), {kept}, '', 'g')"
+        thousands = _OTHER_MARK[self.decimal]
+        # The commonest dressed form has a case of its own, which is several times quicker.
+        grouped = rf"[1-9]\d{{0,2}}([{thousands}]\d{{3}}){{1,6}}([{self.decimal}]\d{{1,30}})?"
         percent = "'nan'" if self.percent is None else repr(1 / self.percent)
         return f"""case when {cell} is null then null
             when isfinite({self.bare(cell)}) then {self.bare(cell)}
+            when regexp_full_match({cell}, {literal(grouped)})
+            then replace(replace({cell}, '{thousands}', ''), ',', '.')::double
             when starts_with({cell}, {literal(NATIVE_NUMBER)})
             then coalesce(try_cast(rtrim({cell}[2:], '%') as double), 'nan')
                 / case when ends_with({cell}, '%') then {1 / (self.percent or 0.01)} else 1 end
@@ -166,7 +172,7 @@ def _evidence(sheet: Sheet, positions: Sequence[int], cells: str) -> dict[int, _
 
 def _pattern(decimal: DecimalMark) -> str:
     """Match a number with any thousands marks, `R$`, `%`, or accountants' brackets for minus."""
-    thousands = "," if decimal == "." else "."
+    thousands = _OTHER_MARK[decimal]
     grouped = rf"[1-9]\d{{0,2}}([{thousands}{_SPACES}]\d{{3}}){{1,6}}([{decimal}]\d*)?"
     ungrouped = rf"(\d{{1,30}}([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d\d?)?"
     gap, number = f"[{BLANKS}]*", f"({grouped}|{ungrouped})"

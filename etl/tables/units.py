@@ -18,7 +18,7 @@ _PREFIXED = {
     "vah": "apparent energy",
 }
 _WORDS: dict[str, tuple[str, Fraction]] = {
-    word: (kind, Fraction(size))
+    word: (kind, Fraction(str(size)))
     for kind, size, words in (
         *((k, n, p + base) for base, k in _PREFIXED.items() for p, n in _PREFIXES.items()),
         ("voltage", 1, "v"),
