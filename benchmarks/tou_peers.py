@@ -3,14 +3,14 @@
 import time
 
 import numpy as np
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver.pywraplp import Solver
 
 from rateio.compute.tou.model import Choices, Market
 
 
 def least_cost(choices: Choices, market: Market) -> tuple[float, float]:
     """Return one consumer's annual cost, and the solver's seconds without building the model."""
-    battery, solver = market.battery, pywraplp.Solver.CreateSolver("GLOP")
+    battery, solver = market.battery, Solver.CreateSolver("GLOP")
     assert battery
     pv_kw = solver.NumVar(0, choices.max_pv_kw[0], "")
     battery_kwh = solver.NumVar(0, np.inf, "")

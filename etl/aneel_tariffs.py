@@ -1,6 +1,7 @@
 """Reads ANEEL's open data on distribution tariffs: the approved tariffs, and their components."""
 
 from rateio.etl.source import Reader, Source
+from rateio.etl.tables import limits
 from rateio.etl.tables.hints import FileHints
 from rateio.etl.tables.opening import sheets
 from rateio.etl.tables.sheet import Sheet
@@ -34,6 +35,8 @@ _COMPONENTS = (
     number("value", "", aliases=("VlrComponenteTarifario",)),
 )
 _WANTED_COMPONENTS = "map {'tusd': 'TUSD', 'te': 'TE', 'tusd_fiob': 'TUSD_FioB'}"
+_BILLED = "tarifadeaplicacao"
+_BASES = (_BILLED, "baseeconomica", "cva")
 _MAY_NOT_APPLY = ("class", "subclass", "detail", "period", "accessing_agent")
 
 
@@ -54,20 +57,38 @@ def _billed_per_mwh(sheet: Sheet) -> str:
     sheet.note("format", "ANEEL tariff components" if is_components else "ANEEL tariffs")
     columns = [*_COMMON, *(_COMPONENTS if is_components else _TARIFFS)]
     rows = typed_query(sheet, columns, [column.name for column in columns if column.required])
+    _warn_of_unknown_bases(sheet, rows)
     amounts = "unnest(['TUSD', 'TE']) as component, unnest([tusd, te]) as value_per_mwh"
     if is_components:
         amounts = f"{_WANTED_COMPONENTS}[lower(component)] as component, value as value_per_mwh"
     optional = ", ".join(
-        f"if(lower(strip_accents({name})) = 'nao se aplica', null, {name}) as {name}"
-        for name in _MAY_NOT_APPLY
+        f"if({_letters(name)} = 'naoseaplica', null, {name}) as {name}" for name in _MAY_NOT_APPLY
     )
     return f"""
         from (
             select line, distributor, resolution, valid_from, valid_to, subgroup, modality,
                 {optional}, {amounts}
             from ({rows})
-            where lower(strip_accents(basis)) = 'tarifa de aplicacao' and unit ilike '%mwh'
+            where {_letters("basis")} = '{_BILLED}' and unit ilike '%mwh'
         ) where component is not null order by line, component"""
+
+
+def _warn_of_unknown_bases(sheet: Sheet, rows: str) -> None:
+    """A misspelt row would otherwise give way, in silence, to an older tariff."""
+    for basis, line in sheet.source.db.rows(
+        f"""select coalesce(basis, ''), min(line) from ({rows})
+        where coalesce({_letters("basis")}, '') not in {_BASES}
+        group by 1 order by 2 limit {limits.PROBLEMS_PER_COLUMN}"""
+    ):
+        sheet.warn(
+            f'Rows whose tariff basis is "{basis}" are left out: it is not "Tarifa de Aplicação".',
+            f'Linhas com a base tarifária "{basis}" ficam de fora: não é "Tarifa de Aplicação".',
+            line,
+        )
+
+
+def _letters(column: str) -> str:
+    return f"regexp_replace(lower(strip_accents({column})), '[^a-z]', '', 'g')"
 
 
 READER = Reader(FileHints, read_tariffs)

@@ -41,10 +41,19 @@ def input_findings(settings: TouSettings, year: int, members: pd.DataFrame) -> I
 
 
 def outcome_findings(outcome: Outcome, settings: TouSettings) -> Iterator[Finding]:
-    if outcome.converged:
-        return
     kept, rounds = outcome.kept.round, len(outcome.rounds)
     design, design_pt = outcome.design, _DESIGNS_PT[outcome.design]
+    if outcome.converged:
+        if kept.mean_fio_b_per_mwh >= 2 * outcome.rounds[0].mean_fio_b_per_mwh:
+            market, market_pt = _percent(kept.market_kept)
+            yield Finding(
+                f"The {design} design is close to a death spiral: it recovers the cost only after "
+                f"Fio B has at least doubled, with {market} of the market left.",
+                f"A tarifa {design_pt} está perto de uma espiral da morte: só recupera o custo "
+                f"depois de o Fio B ao menos dobrar, restando {market_pt} do mercado.",
+                decisive=True,
+            )
+        return
     if outcome.death_spiral:
         market, market_pt = _percent(outcome.rounds[-1].market_kept)
         cause = (

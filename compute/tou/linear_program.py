@@ -6,6 +6,7 @@ that a household and a city meet the solver's tolerances alike.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -97,7 +98,7 @@ def _program(choices: Choices, market: Market, unit_kw: float) -> Program:
 
 def _constraints(
     reference: Array, market: Market
-) -> Iterator[tuple[Mapping[str, sp.csr_matrix], Array, Array]]:
+) -> Iterator[tuple[Mapping[str, Any], Array, Array]]:
     """Yield each family of rows: its terms by variable, and its lower and upper limits."""
     battery = market.battery or _NO_BATTERY
     day_count, hour_count = market.price.shape
@@ -131,7 +132,8 @@ def _minimise(program: Program, objective: Array) -> tuple[Array, Program]:
     By complementary slackness those are the points that keep every variable with a reduced cost,
     and every row with a dual, at its limit. So a later objective never trades against this one.
     """
-    model = glop.ModelBuilderHelper()
+    # OR-Tools' stubs put the type of an array's elements where its shape belongs.
+    model: Any = glop.ModelBuilderHelper()
     model.fill_model_from_sparse_data(
         program.lower,
         program.upper,
@@ -140,7 +142,7 @@ def _minimise(program: Program, objective: Array) -> tuple[Array, Program]:
         program.row_upper,
         program.matrix,
     )
-    solver = glop.ModelSolverHelper("glop")
+    solver: Any = glop.ModelSolverHelper("glop")
     solver.solve(model)
     if solver.status() != glop.SolveStatus.OPTIMAL:
         raise CalculationError(

@@ -12,10 +12,9 @@ Design = Literal["shapley", "flat", "periods"]
 
 def _by_hour(values: object) -> object:
     """Word the faults of a list here, since a union would report those of its first member."""
-    rows = [values]
     if isinstance(values, list | tuple):
         by_month = len(values) == 12 and all(isinstance(row, list | tuple) for row in values)
-        rows = list(values) if by_month else [values]
+        rows: list[Any] = list(values) if by_month else [values]
         if any(len(row) != 24 for row in rows):
             raise ValueError("a list needs 24 values, or 12 lists of 24 for the months")
         if any(not isinstance(v, int | float) or not v >= 0 for row in rows for v in row):

@@ -30,7 +30,7 @@ def slot_name(slot: int) -> str:
 def slots_named(marked: NDArray[np.bool_]) -> str:
     """Name the first marked slot, and count the rest."""
     first, *rest = np.flatnonzero(marked)
-    return slot_name(first) + (f" and {len(rest)} more slot(s)" if rest else "")
+    return slot_name(int(first)) + (f" and {len(rest)} more slot(s)" if rest else "")
 
 
 def day_counts(year: int, november_20_is_holiday: bool = False) -> Array:

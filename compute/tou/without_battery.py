@@ -104,7 +104,8 @@ def _meeting_size(falling: _Tangents, rising: _Tangents) -> Array:
     width, bend = rising.pv_kw - falling.pv_kw, rising.slope - falling.slope
     gap = falling.cost - (rising.cost - rising.slope * width)
     step = np.divide(gap, bend, out=np.zeros_like(gap), where=bend > 0)
-    return falling.pv_kw + np.clip(step, 0.0, width)
+    size: Array = falling.pv_kw + np.clip(step, 0.0, width)
+    return size
 
 
 def _duals(falling: _Tangents, rising: _Tangents) -> Array:

@@ -35,7 +35,7 @@ def store_shapes(sheet: Sheet) -> None:
         "curve_shapes",
         f"""select line, cod_id as curve, tip_dia as day_type, (step - 1) // 4 as hour,
             sum(amount order by step) / 4 as power
-        from ({_amounts(sheet, SHAPE_COLUMNS, QUARTERS, "cod_id")})
+        from ({_amounts(sheet, SHAPE_COLUMNS, QUARTERS, ["cod_id", "tip_dia"])})
         group by line, curve, day_type, hour order by line, hour""",
     )
 
@@ -50,7 +50,7 @@ def store_energy(sheet: Sheet) -> None:
     columns = [replace(c, optional=False) if c.name == curve else c for c in ENERGY_COLUMNS]
     # Consumers without a code add up. Any other repeated row stays, to be refused as one.
     added_up = "false" if by_class else "cod_id is null"
-    amounts = _amounts(sheet, columns, MONTHS, curve)
+    amounts = _amounts(sheet, columns, MONTHS, [curve])
     sheet.source.store(
         "monthly_energy",
         f"""with months as ({amounts})
@@ -63,7 +63,9 @@ def store_energy(sheet: Sheet) -> None:
     )
 
 
-def _amounts(sheet: Sheet, columns: Sequence[Column], names: Sequence[str], curve: str) -> str:
+def _amounts(
+    sheet: Sheet, columns: Sequence[Column], names: Sequence[str], keys: Sequence[str]
+) -> str:
     """Return SQL for each row's other columns beside each `amount`, whose `step` counts from 1."""
     needed = [column.name for column in columns if column.required]
     found = {match.column.name: match.position for match in match_columns(sheet, columns, needed)}
@@ -88,9 +90,12 @@ def _amounts(sheet: Sheet, columns: Sequence[Column], names: Sequence[str], curv
     step = f"{[name.upper() for name in names]}[min(step)]"
     remedy = "Write the amount, or 0 if there was none."
     _refuse(sheet, "amount is null or amount < 0", f"{step} || ' is empty or negative'", remedy)
-    remedy = "Fill it in, or delete the row."
-    _refuse(sheet, f"{curve} is null", f"'{curve.upper()} is empty'", remedy)
-    return f"from bdgd_amounts where amount >= 0 and isfinite(amount) and {curve} is not null"
+    for key in keys:
+        _refuse(
+            sheet, f"{key} is null", f"'{key.upper()} is empty'", "Fill it in, or delete the row."
+        )
+    named = " and ".join(f"{key} is not null" for key in keys)
+    return f"from bdgd_amounts where amount >= 0 and isfinite(amount) and {named}"
 
 
 def _refuse(sheet: Sheet, condition: str, cause: str, remedy: str) -> None:

@@ -3,11 +3,14 @@ from tests.compute.tou.samples import aneel_file, problems_of, read_mutants
 
 def test_only_the_billed_prices_per_mwh_are_kept(run_cycle):
     rows = [
-        ("1.300,25", ",00", {"start": "13/06/2023"}),
+        ("1.300,25", ",00", {"start": "13/06/2023", "basis": "TARIFA\xa0DE APLICACAO"}),
+        ("9,00", "9,00", {"start": "13/06/2023", "basis": "Tarifa de Aplic."}),
         ("9,00", "9,00", {"start": "13/06/2023", "unit": "kW"}),
         ("9,00", "9,00", {"start": "13/06/2023", "basis": "Base Econômica"}),
     ]
-    stored = run_cycle(tariffs=aneel_file(*rows)).sql("from tariffs order by component")
+    run = run_cycle(tariffs=aneel_file(*rows))
+    assert '"Tarifa de Aplic." are left out' in run.table("findings")["message"].item()
+    stored = run.sql("from tariffs order by component")
     assert stored.set_index("component")["value_per_mwh"].to_dict() == {"TE": 0, "TUSD": 1300.25}
     assert set(stored["valid_from"].astype(str)) == {"2023-06-13"}
     assert stored["period"].isna().all()

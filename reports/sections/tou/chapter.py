@@ -68,10 +68,14 @@ def _changes(subject: Subject, designs: Sequence[Summary]) -> list[str]:
     if row is None:
         return []
     design = in_sentence(say, row["design"])
-    old, new = say.money(before[row["design"]]), say.money(row["mean_fio_b_per_mwh"])
+    old, new = before[row["design"]], row["mean_fio_b_per_mwh"]
+    price, change = say.money(new), say.percent(new / old - 1, signed=True)
+    english, portuguese = f"moves {change}, to {price}", f"varia {change}, para {price}"
+    if price == say.money(old):
+        english, portuguese = f"stays at {price}", f"segue em {price}"
     return [
         say(
-            f"With {design}, mean Fio B is {new}/MWh, against {old}/MWh before.",
-            f"Com {design}, o Fio B médio é de {new}/MWh, contra {old}/MWh antes.",
+            f"With {design}, mean Fio B {english}/MWh.",
+            f"Com {design}, o Fio B médio {portuguese}/MWh.",
         )
     ]

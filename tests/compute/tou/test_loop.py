@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from rateio.compute.tou.findings import outcome_findings
 from rateio.compute.tou.loop import RESHAPING_ROUNDS, settle
 from rateio.compute.tou.response import Response
 from rateio.compute.tou.settings import TouSettings
@@ -99,3 +100,18 @@ def test_a_market_that_shrinks_faster_than_prices_rise_is_a_death_spiral(max_ite
 
 def test_a_market_that_vanishes_at_once_is_a_death_spiral():
     assert settled("shapley", lambda _: [0, 0]).death_spiral
+
+
+@pytest.mark.parametrize(
+    ("bought", "settings", "words"),
+    [
+        ([0.5, 1], {}, "close to a death spiral: it recovers the cost only after Fio B has"),
+        ([1, 2], {"max_iterations": 1}, "not converge in 1 round(s). Round 1, the best, is kept"),
+        ([1, 2], {"max_fio_b": 1100}, "Fio B is at tou.max_fio_b in every hour"),
+    ],
+)
+def test_a_doubtful_outcome_is_a_warning_for_the_first_page(bought, settings, words):
+    outcome = settled("shapley", lambda _: bought, **settings)
+    [finding] = outcome_findings(outcome, TouSettings(**settings))
+    assert words in finding.message
+    assert finding.decisive

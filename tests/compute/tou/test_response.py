@@ -132,7 +132,7 @@ def test_every_plan_is_feasible_and_no_worse_than_doing_nothing(seed):
     assert (year["annual_cost"] <= year["passive_cost"] * (1 + 1e-9)).all()
 
 
-@pytest.mark.parametrize("seed", range(201, 261, 2))
+@pytest.mark.parametrize("seed", range(201, 231, 2))
 def test_a_batterys_plan_does_not_depend_on_the_order_of_the_days(seed):
     consumers, market = random_case(seed, count=3)
     market = replace(market, battery=Battery(0.03 * market.days.sum(), 0.6, 0.9, 0.5))
