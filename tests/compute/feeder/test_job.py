@@ -1,13 +1,14 @@
 import math
+import shutil
 from types import SimpleNamespace
 
-import pandas as pd
 import pytest
 
+import rateio
 from rateio.compute.feeder.audits import audits
 from rateio.compute.feeder.settings import FeederSettings
 from rateio.compute.feeder.telling import explain, summary
-from rateio.schema.connection import writing
+from rateio.schema.connection import reading, writing
 from rateio.schema.errors import InputError
 from rateio.schema.scope import scope_of_run, show
 from rateio.schema.tables import RESULTS
@@ -27,14 +28,18 @@ EVERY_CASE = (
 SECTION = "[feeder]\nload_scale = [1, 0.5]\n[feeder.risk]\nscenarios = 200\n"
 
 
-@pytest.fixture
-def run(run_cycle):
-    return run_cycle(SECTION, feeder_branches=HEADER + EVERY_CASE)
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("every-case")
+    (folder / "rows.csv").write_text(HEADER + EVERY_CASE, encoding="utf-8")
+    cycle = f'cycle.name = "test"\ninputs.feeder_branches = "rows.csv"\n{SECTION}'
+    (folder / "cycle.toml").write_text(cycle, encoding="utf-8")
+    return rateio.run(folder / "cycle.toml", reports=False)
 
 
 @pytest.fixture
-def db(run):
-    with writing(run.database) as db:
+def db(run, tmp_path):
+    with writing(shutil.copyfile(run.database, tmp_path / "copy.duckdb")) as db:
         show(db, scope_of_run(db, run.run_id))
         yield db
 
@@ -70,12 +75,13 @@ def test_every_open_case_keeps_its_cost_and_is_told(run):
 
 def test_the_order_of_rows_changes_no_digit(run, run_cycle):
     backwards = "".join(reversed(EVERY_CASE.splitlines(keepends=True)))
-    tables = {name: run.table(name) for name, table in RESULTS.items() if table.job == "feeder"}
+    names = [name for name, table in RESULTS.items() if table.job == "feeder"]
 
     again = run_cycle(SECTION, feeder_branches=HEADER + backwards)
 
-    for name, rows in tables.items():
-        pd.testing.assert_frame_equal(again.table(name), rows, check_exact=True)
+    with reading(run.database) as one, reading(again.database) as other:
+        for query in (f"from results.{name} order by all" for name in names):
+            assert one.rows(query) == other.rows(query)
 
 
 def test_rows_may_point_either_way_and_power_stays_at_to_node(run_cycle):
@@ -163,21 +169,19 @@ def test_faults_of_layout_are_all_named_at_once(run_cycle):
     assert "line 18: there is no cost for branch a – b" in message
 
 
-@pytest.mark.parametrize(
-    ("setting", "expected"),
-    [
-        ('source_node = "sub"', 'has no node "sub" (nearest: "subs")'),
-        ('source_node = { "2" = "subs" }', 'there is no feeder "2"'),
-        ('flow = "ac"', "set feeder.base_kv"),
-    ],
-)
-def test_settings_that_do_not_fit_the_feeder(run_cycle, setting, expected):
-    assert expected in refusal(run_cycle, "subs,a,9,1,1,0,no,1\n", f"[feeder]\n{setting}")
+def test_a_misspelt_source_gets_a_suggestion(run_cycle):
+    message = refusal(run_cycle, "subs,a,9,1,1,0,no,1\n", '[feeder]\nsource_node = "sub"')
+
+    assert 'has no node "sub" (nearest: "subs")' in message
 
 
-def test_a_node_on_no_branch_is_refused(run_cycle):
-    message = refusal(run_cycle, "s,a,9,1,1,0,no,1\n", feeder_nodes="node,load_kw\nA,1\n")
+def test_names_and_settings_that_do_not_fit_the_feeder(run_cycle):
+    section = '[feeder]\nflow = "ac"\nsource_node = { "2" = "s" }'
 
+    message = refusal(run_cycle, "s,a,9,1,1,0,no,1\n", section, feeder_nodes="node,load_kw\nA,1\n")
+
+    assert 'there is no feeder "2"' in message
+    assert "set feeder.base_kv" in message
     assert 'feeder_nodes.csv, line 2: node "A" is on no branch' in message
 
 

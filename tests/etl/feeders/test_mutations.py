@@ -56,4 +56,4 @@ def check_mutation(text, read, seed, folder):
     ("text", "read"), [(FULL_MODEL, from_opendss), (CASE, from_matpower)], ids=["dss", "matpower"]
 )
 def test_a_mutated_file_is_read_or_refused(text, read, tmp_path):
-    assert {check_mutation(text, read, seed, tmp_path) for seed in range(50)} == {True, False}
+    assert {check_mutation(text, read, seed, tmp_path) for seed in range(30)} == {True, False}

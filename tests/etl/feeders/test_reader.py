@@ -75,5 +75,5 @@ def test_a_real_feeder_recovers_its_cost_and_agrees_with_opendss(shared, run_mod
     cost = 80_000 * km + 150 * math.fsum(unit.kVA() for unit in dss.Transformers)
     assert run.table("feeder_revenue")["mw_mile"].item() == pytest.approx(cost * ANNUITY, rel=1e-9)
     sent_kw = run.table("feeder_flows").query("from_node == 'source'")["flow_kw"].item()
-    assert sent_kw == pytest.approx(-dss.Circuit.TotalPower()[0], rel=0.005)
+    assert sent_kw == pytest.approx(-dss.Circuit.TotalPower()[0], rel=0.001)
     assert run.table("feeder_costs")["nodes"].item() == 1247

@@ -20,12 +20,17 @@ def by_caption(blocks, kind):
 
 def prose(section):
     paragraphs = [block.text for block in section.blocks if isinstance(block, Paragraph)]
-    return " ".join([*section.summary, *paragraphs]).replace("\N{NO-BREAK SPACE}", " ")
+    return " ".join([*section.summary, *section.changes, *paragraphs]).replace(
+        "\N{NO-BREAK SPACE}", " "
+    )
 
 
 def test_one_branch_in_portuguese(run_cycle):
+    past = {"cycle.name": "2024"}
+    run_cycle("[feeder]\ndemand_growth = 0", past, feeder_branches=HEADER + "1,SE,A,1000,2e6,9,0\n")
     run = run_cycle(
         "[feeder]\ndemand_growth = 0.01\nrisk = { drift = 0.1, volatility = 0, scenarios = 2000 }",
+        {"cycle.name": "2025"},
         feeder_branches=HEADER + "1,SE,A,1000,1e6,600,0\n",
     )
 
@@ -33,6 +38,7 @@ def test_one_branch_in_portuguese(run_cycle):
 
     assert "recupera o custo anual dos trechos, de R$ 75.009." in prose(section)
     assert "A receita não fica abaixo da prevista em nenhum dos 2.000 cenários" in prose(section)
+    assert "a receita passou de R$ 150.018 para R$ 90.902 por ano" in prose(section)
     assert "Com 95% de confiança, sobram ao menos R$" in prose(section)
     assert list(by_caption(section.blocks, Figure)) == [
         "Preço da carga em cada nó",
