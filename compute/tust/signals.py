@@ -52,8 +52,8 @@ def submarkets(model: FlowModel) -> Indices:
 def centre(model: FlowModel, power_mw: Floats) -> Floats:
     """Spread 1 over each system's buses, as its generation plus load and losses.
 
-    Measured from here, the signal does not depend on the reference bus, and the two sides pay
-    equal locational parts.
+    Measured from here, the signal does not depend on the reference bus. That only divides a
+    tariff between its locational part and the stamp, unless there are several systems.
     """
     system = model.islands.system_of_bus
     return ratio(power_mw, (membership(system, model.islands.system_count) @ power_mw)[system])

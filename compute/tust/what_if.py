@@ -84,7 +84,7 @@ def changed(
     if problems:
         raise InputError(*problems)
     after = {table: _replaced(tables[table], gone[table], new[table]) for table in gone}
-    return {**tables, **after}, list(named.values())
+    return {**tables, **after}, [named[key] for key in sorted(named)]
 
 
 def _check_cells(change: Change, buses: set[str]) -> None:
@@ -98,6 +98,8 @@ def _check_cells(change: Change, buses: set[str]) -> None:
     if lacking := [c for c in (kind.needed_to_add if action == "add" else ends) if c not in given]:
         cause = f"to {action} a {change['kind']}, the row needs {listing(lacking)}"
         raise _RefusedError(cause, "Fill it in.")
+    if not given & {"name", "bus"}:
+        raise _RefusedError("the row needs a name or a bus", "Fill one of them in.")
     for bus in (change["bus"], change["to_bus"]):
         if bus is not None and bus not in buses:
             cause = f'bus "{bus}" is not in service{nearest(bus, buses)}'
@@ -118,11 +120,13 @@ def _rows_meant(change: Change, rows: pd.DataFrame) -> pd.DataFrame:
         found = found[found["circuit"] == number] if number else found
         what = f"circuit {ends[0]}-{ends[1]}" + (f" ({number})" if number else "")
     elif name is None:
-        found, what = rows[rows["bus"] == bus], f'{kind} at bus "{bus}"' if bus else "name or bus"
+        found, what = rows[rows["bus"] == bus], f'{kind} at bus "{bus}"'
     else:
         known = rows[_NAME_COLUMN[kind]]
         found, what = rows[known == name], f'{kind} "{name}"'
         hint = nearest(name, known) if found.empty and not adds else ""
+        if bus and change["action"] == "remove":
+            found, what = found[found["bus"] == bus], f'{what} at bus "{bus}"'
     names = sorted({_name_of(kind, row) for row in found.to_dict("records")})
     cell = "circuit" if kind == "circuit" else "name"
     if adds and names:

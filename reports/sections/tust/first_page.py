@@ -1,0 +1,75 @@
+"""What the first page says of the transmission tariffs."""
+
+from collections.abc import Iterator
+
+from rateio.reports.document import KeyFigure, Subject
+from rateio.reports.sections.tust import words
+
+_MEANS = """
+    select sum(tariff * contracted_mw order by area) filter (category = 'generation')
+            / sum(contracted_mw order by area) filter (category = 'generation'),
+        sum(tariff * contracted_mw order by area, category) filter (category <> 'generation')
+            / sum(contracted_mw order by area, category) filter (category <> 'generation')
+    from {}"""
+
+
+def summary(subject: Subject) -> Iterator[str]:
+    say, db = subject.say, subject.db
+    revenue = say.short_money(subject.settings["revenue"])
+    buses = say.count(db.value("select count(*) from tust"), "bus|buses", "barra|barras")
+    generation, load = _means(subject)
+    generation_text, load_text = words.tariff(say, generation), say.number(load, 3)
+    yield say(
+        f"The tariffs of {buses} share out {revenue} a year. They average {generation_text} for "
+        f"generation and {load_text} for load.",
+        f"As tarifas de {buses} rateiam {revenue} por ano. A média é de {generation_text} para a "
+        f"geração e de {load_text} para a carga.",
+    )
+    if passed := round(db.value("select pass_through from tust_summary"), 2):
+        amount = say.short_money(abs(passed))
+        if passed > 0:
+            yield say(
+                f"Loads take on {amount} of the generators' half.",
+                f"A carga assume {amount} da metade que cabe à geração.",
+            )
+        else:
+            yield say(
+                f"Loads are spared {amount} that the plants pay above their half.",
+                f"A carga deixa de pagar {amount}, que as usinas pagam além de sua metade.",
+            )
+
+
+def key_figures(subject: Subject) -> Iterator[KeyFigure]:
+    say = subject.say
+    labels = (
+        say("Mean TUST of generation", "TUST média da geração"),
+        say("Mean TUST of load", "TUST média da carga"),
+    )
+    for label, mean in zip(labels, _means(subject), strict=True):
+        yield KeyFigure(label, say.number(mean, 3), words.unit(say))
+
+
+def changes(subject: Subject) -> list[str]:
+    say = subject.say
+    [past] = subject.db.rows(_MEANS.format("previous_tust_regions"))
+    generation, load = (
+        _change(subject, now, before) for now, before in zip(_means(subject), past, strict=True)
+    )
+    return [
+        say(
+            f"The mean tariff of generation {generation}, and that of load {load}.",
+            f"A tarifa média da geração {generation}, e a da carga {load}.",
+        )
+    ]
+
+
+def _change(subject: Subject, now: float, before: float) -> str:
+    say = subject.say
+    if say.number(now, 3) == say.number(before, 3):
+        return say("stays at ", "segue em ") + words.tariff(say, now)
+    verb = say("rose by", "subiu") if now > before else say("fell by", "caiu")
+    return f"{verb} {say.percent(abs(now / before - 1))}"
+
+
+def _means(subject: Subject) -> tuple[float, ...]:
+    return subject.db.rows(_MEANS.format("tust_regions"))[0]
