@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from rateio.reports.document import Block, KeyFigures, Paragraph, Section, Subject
 from rateio.reports.findings import findings_blocks
@@ -35,10 +34,9 @@ def job_section(db: Database, run_id: int, job: str, say: Voice) -> Section:
 def assemble(db: Database, run_id: int, say: Voice, progress: Progress) -> Printed:
     """Return what the templates know as `report`."""
     run, layout = stored_run(db, run_id), Layout(say)
-    jobs = [job for job in run.jobs if find_spec(f"rateio.reports.sections.{job}")]
     sections = {
         job: job_section(db, run_id, job, say)
-        for job in progress.track(jobs, "Drawing the report", len(jobs))
+        for job in progress.track(run.jobs, "Drawing the report", len(run.jobs))
     }
     show(db, scope_of_run(db, run_id))
     chapters = [layout.chapter(job, s.title, _opened(s, say)) for job, s in sections.items()]

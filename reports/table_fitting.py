@@ -13,8 +13,8 @@ _PAGE_POINTS, _HALF_PAGE_POINTS = 470.0, 228.0
 _PADDING_EMS = 0.9
 _INDENT_EMS = 1.2  # of text after a number, which would otherwise touch it
 _LONGEST_CODE_EMS = 17.0  # when deciding on two columns: one long setting can wrap
-_LONGEST_UNBROKEN_EMS = 9.0
-_LEAST_ROWS_FOR_TWO_COLUMNS = 100
+_LONGEST_UNBROKEN_EMS = 11.0
+_LEAST_ROWS_FOR_TWO_COLUMNS = 80
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def _squeezed(
 def _ems_needed(column: Printed, cells: tuple[str, ...], indent: float) -> tuple[float, float]:
     """Return a column's least width, with its text wrapped, and its width with none wrapped."""
     title = max((_ems(word) * 1.1 for word in column["title"].split()), default=0)
-    head = max(title, 0.85 * _ems(column["unit"]))
+    head = max(title, 0.85 * max(map(_ems, column["unit"].split("/"))))
     longest = nlargest(200, cells, key=len)
     body = 0.5 * len(longest[0]) if column["kind"] == "code" else max(map(_ems, longest))
     unbroken = min(body, _LONGEST_UNBROKEN_EMS) if column["kind"] in ("text", "code") else body

@@ -41,7 +41,9 @@ def bars(
         widths = np.nan_to_num(values)
         rows = np.arange(shown) + (0 if stacked else (n - (abreast - 1) / 2) * thickness)
         starts = np.where(widths < 0, left, right) if stacked else 0
-        axes.barh(rows, widths, thickness, starts, label=label, color=COLOURS[n % len(COLOURS)])
+        colour = COLOURS[n % len(COLOURS)]
+        for bar in axes.barh(rows, widths, thickness, starts, label=label, color=colour):
+            bar.sticky_edges.x[:] = [0]  # not where it starts, or the axis could end there
         right, left = right + widths.clip(min=0), left + widths.clip(max=0)
         if decimals is not None and not stacked:
             _write_values(axes, say, rows, widths, values, decimals)
@@ -54,7 +56,7 @@ def bars(
     if len(labels) > shown:
         part = f"{shown} {say('of', 'de')} {say.number(len(labels))}"
         axes.set_title(say(f"First {part}", f"Primeiros {part}"), loc="right", size=7, color=GREY)
-    _finish_bars(axes, labels[:shown], value_label, 0.05 + 0.125 * abreast)
+    _finish_bars(axes, labels[:shown], value_label, 0.03 + 0.125 * abreast)
     add_references(axes, marks)
 
 
@@ -83,7 +85,7 @@ def ranking(
     rows, widths = np.arange(len(ranked)), ranked.fillna(0).to_numpy()
     axes.barh(rows, widths, 0.72, color=[COLOURS[1] if w < 0 else COLOURS[0] for w in widths])
     _write_values(axes, say, rows, widths, ranked.to_numpy(), decimals)
-    _finish_bars(axes, list(ranked.index), value_label, 0.17)
+    _finish_bars(axes, list(ranked.index), value_label, 0.16)
     add_references(axes, marks)
 
 

@@ -54,7 +54,7 @@ def _relaxed(points: NDArray[np.float64], hops: NDArray[np.float64]) -> NDArray[
         lengths = np.linalg.norm(apart, axis=2).clip(min=1e-9)
         wanted = points[None] + apart * (hops / lengths)[..., None]
         points = (weights[..., None] * wanted).sum(axis=1) / weights.sum(axis=1, keepdims=True)
-    return points
+    return np.asarray(points, dtype=np.float64)
 
 
 def _graph(count: int, pairs: NDArray[np.intp]) -> "csr_array[np.float64]":

@@ -1,12 +1,14 @@
 """Values where they are: on a map, or on a diagram of the network."""
 
 from collections.abc import Iterable, Sequence
+from importlib.resources import files
 
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.patches import Polygon
 from numpy.typing import NDArray
 
 from rateio.reports.charts.canvas import GREY, MOST_SHAPES, chart, set_height
@@ -16,6 +18,8 @@ from rateio.reports.charts.ticks import shortened
 from rateio.reports.language import Voice
 
 _MOST_NAMES = 45
+_LEAST_DEGREES_FOR_BRAZIL = 15
+_WIRE = "#a9b2bb"
 Edges = Iterable[Sequence[str]]
 
 
@@ -29,10 +33,11 @@ def geographic(axes: Axes, say: Voice, nodes: pd.DataFrame, edges: Edges, value_
     points = nodes[["longitude", "latitude"]].to_numpy(dtype=float)
     _draw(axes, nodes, points, points[_numbered(nodes, edges)], value_label)
     if len(points):
+        _add_brazil(axes, points)
         narrowing = max(np.cos(np.radians(points[:, 1].mean())), 0.1)
-        across, up = np.ptp(points, axis=0) + 0.01
+        across, up = axes.dataLim.size + 0.01
         axes.set_aspect(1 / narrowing, adjustable="datalim")
-        set_height(axes, float(np.clip(5 * up / (across * narrowing), 3, 5.4)))
+        set_height(axes, float(np.clip(5 * up / (across * narrowing), 3, 5.2)))
     degrees = ((axes.xaxis, say("W", "O"), say("E", "L")), (axes.yaxis, "S", "N"))
     for axis, negative, positive in degrees:
         axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
@@ -74,6 +79,15 @@ def network(
     axes.set_axis_off()
 
 
+def _add_brazil(axes: Axes, points: NDArray[np.float64]) -> None:
+    """Draw the country under a network that spans much of it. Closer up it is too coarse."""
+    rows = files(__package__).joinpath("files/brazil.csv").read_text(encoding="utf-8").splitlines()
+    outline = Polygon(np.loadtxt(rows, delimiter=","), fc="#f3f6f9", ec=_WIRE, lw=0.6, zorder=0)
+    inside = points[outline.get_path().contains_points(points)]
+    if len(inside) > len(points) / 2 and np.ptp(inside, axis=0).max() > _LEAST_DEGREES_FOR_BRAZIL:
+        axes.add_patch(outline)
+
+
 def _compass(say: Voice, negative: str, positive: str) -> ticker.Formatter:
     def written(degrees: float, _: int) -> str:
         side = negative if degrees < 0 else positive if degrees > 0 else ""
@@ -103,19 +117,21 @@ def _draw(
 ) -> None:
     values = nodes["value"].to_numpy(dtype=float, na_value=np.nan)
     crowded, known = len(points) > MOST_SHAPES, np.isfinite(values)
-    size = float(np.clip(5000 / max(len(points), 1), 7, 110))
+    size = float(np.clip(5000 / max(len(points), 1), 10, 110))
     lines = LineCollection(
         list(wires),
-        colors="#a9b2bb",
-        linewidths=0.3 if crowded else 0.9,
+        colors=_WIRE,
+        linewidths=0.4 if crowded else 0.9,
         rasterized=crowded,
         zorder=1,
     )
+    if crowded and len(wires):  # or the longest, often to a misplaced bus, would hide the rest
+        lengths = np.linalg.norm(wires[:, -1] - wires[:, 0], axis=1)
+        usual = np.percentile(lengths, 75) + 1e-9
+        lines.set_alpha((usual / lengths.clip(min=usual)) ** 1.5)
     axes.add_collection(lines)
     x, y = points.T
-    axes.scatter(
-        x[~known], y[~known], s=size / 6, color="#a9b2bb", linewidths=0, rasterized=crowded
-    )
+    axes.scatter(x[~known], y[~known], s=size / 6, color=_WIRE, linewidths=0, rasterized=crowded)
     colours, scale = colour_scale(values, trim=True)
     dots = axes.scatter(
         x[known],
@@ -125,7 +141,7 @@ def _draw(
         cmap=colours,
         norm=scale,
         edgecolors=GREY,
-        linewidths=0 if crowded else 0.4,
+        linewidths=0.15 if crowded else 0.4,
         rasterized=crowded,
         zorder=3,
     )

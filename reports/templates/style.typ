@@ -19,7 +19,7 @@
   set list(indent: 0.6em, spacing: 0.8em)
   show heading: set par(justify: false)
   show heading.where(level: 1): it => block(
-    width: 100%, above: 2em, below: 1.1em, inset: (bottom: 7pt), sticky: true,
+    width: 100%, above: 0pt, below: 1.1em, inset: (bottom: 7pt), sticky: true,
     stroke: (bottom: 1pt + accent), text(16pt, fill: accent, it.body),
   )
   show heading.where(level: 2): it => block(
@@ -31,6 +31,12 @@
   show outline.entry.where(level: 1): set text(weight: "bold")
   set outline.entry(fill: text(fill: grey, weight: "regular", repeat(gap: 0.3em)[.]))
   body
+}
+
+// Goes on to the next page, unless this much is left of the present one.
+#let need-room(height, above) = {
+  block(height: height, breakable: false, above: above, below: 0pt)
+  v(-height)
 }
 
 #let numbered(level, label, title) = heading(
@@ -61,7 +67,7 @@
 })
 
 #let decisions(..rows) = grid(
-  columns: (10.5em, 1fr), column-gutter: 0pt, inset: (y: 0.55em),
+  columns: (11.5em, 1fr), column-gutter: 0pt, inset: (y: 0.55em),
   stroke: (_, y) => if y > 0 { (top: 0.5pt + rule) },
   ..for (anchor, title, body) in rows.pos() {
     (pad(right: 1em, par(justify: false, link(anchor, strong(title)))), par(breaking(body)))
@@ -131,7 +137,7 @@
   })
   let head(field) = {
     text(weight: "bold", fill: accent, field.title)
-    if fields.any(other => other.unit != "") { linebreak() + text(0.85em, fill: grey, field.unit + "\u{a0}") }
+    if fields.any(other => other.unit != "") { linebreak() + text(0.85em, fill: grey, if field.unit == "" { "\u{a0}" } else { field.unit }) }
   }
   let plain = fields.all(field => not field.wraps and field.kind != "code")
   let body = {
@@ -157,10 +163,7 @@
     )
   }
   let breakable = rows.len() > 12 or fields.any(field => field.wraps)
-  if rows.len() > 12 { // starts on the next page, unless there is room for several rows
-    block(height: 130pt, breakable: false, above: 1.5em, below: 0pt)
-    v(-130pt)
-  }
+  if rows.len() > 12 { need-room(130pt, 1.5em) }
   block(above: if rows.len() > 12 { 0pt } else { 1.5em }, below: 1.5em, breakable: breakable, {
     caption("table", label, title)
     if note != "" and long { block(sticky: true, below: 0.7em, small-print(note)) }

@@ -40,6 +40,12 @@ def test_without_column_totals_a_row_reads_the_same_whatever_stands_beside_it():
     assert cells.total == []
 
 
+def test_totals_stay_as_near_as_they_can_at_the_cells_expense():
+    # Each way the totals are 1.3 and 1.4, and must make 3: the 1.4 goes up.
+    printed = rounded_with_totals(np.array([[0.7, 0.6], [0.6, 0.8]]), 0)
+    assert printed == [[0, 1, 1], [1, 1, 2], [1, 2, 3]]
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_any_table_adds_up_both_ways_and_no_figure_moves_a_whole_digit(seed):
     random = np.random.default_rng(seed)

@@ -68,6 +68,17 @@ def test_a_fan_shows_and_names_the_zones_beyond_its_levels():
     assert {"x", "y", "0", "100"} <= set(texts(chart))
 
 
+def test_a_stack_that_ends_in_nothing_has_room_for_its_value():
+    chart = charts.bars(PT, "ab", {"x": [5, 26.5], "y": [1, 0]}, "", stacked=True, decimals=1)
+    assert "26,5" in texts(chart)
+
+
+@pytest.mark.parametrize(("west", "outlined"), [(-65, True), (-48, False)])
+def test_brazil_is_drawn_under_a_national_network_only(west, outlined):
+    ends = nodes(["a", "b"], [1, 2]).assign(longitude=[west, -45], latitude=[-8, -12])
+    assert ("30°S" in texts(charts.geographic(PT, ends, [], ""))) == outlined
+
+
 def test_a_long_ranking_shows_both_ends_and_counts_the_rest():
     chart = charts.ranking(PT, list("abcdefg"), [3, 7, 1, 5, 2, 6, 4], "x", most=4)
     names = [text for text in texts(chart) if text in list("abcdefg") or "mais" in text]
