@@ -16,6 +16,8 @@ from rateio.etl.tables.text import blocks
 from rateio.schema.database import Database, literal
 
 FROM_BYTES = 2**19
+# With DuckDB's larger default, memory grows to more than the size of the file.
+_BUFFER_BYTES = 2**22
 # Threads share out groups of rows, and hold each in memory whole.
 _CELLS_PER_GROUP = 8 * 122_880
 
@@ -41,7 +43,7 @@ def stage_in_bulk(
             f"""copy (from read_csv({exact_path(path)}, auto_detect = false, header = false,
                     skip = {header.line}, delim = {literal(separator)}, quote = '"', escape = '"',
                     compression = 'none', hive_partitioning = false,
-                    max_line_size = {limits.LINE_CHARACTERS},
+                    max_line_size = {limits.LINE_CHARACTERS}, buffer_size = {_BUFFER_BYTES},
                     columns = {dict.fromkeys(names, "text")}))
                 to {literal(str(staged))} (format parquet, compression uncompressed,
                     row_group_size {max(_CELLS_PER_GROUP // max(width, 8), 2048)},
