@@ -27,7 +27,7 @@ _CONTRADICTIONS = {
     "generators": (
         """select *, min(capacity_mw) over plant as lowest
            from generators window plant as (partition by generator) qualify capacity_mw > lowest""",
-        'generator "{generator}" has capacity_mw {capacity_mw:g} here and {lowest:g} at another bus',
+        'generator "{generator}" has capacity_mw {capacity_mw:g} here and {lowest:g} elsewhere',
         "Give the whole plant's capacity on each of its rows, and each bus's part in share.",
     ),
 }

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rateio.etl.quality.flags import Flags, flags_of, gap_flags
+from rateio.etl.quality.flags import Flags, flags_of, gap_flags, joined_flags
 from rateio.etl.quality.readings import Readings, merge
 from rateio.etl.quality.settings import QualitySettings
 from rateio.etl.quality.verdicts import (
@@ -50,7 +50,7 @@ def assess(
     copies = Verdicts.alike(len(rows), treatment=MERGED)
     copies.rule[merged.repeated & ~merged.conflicting] = RULE["duplicate"]
     covered = _joined([rows, *fills])
-    flags = np.concatenate(
+    flags = joined_flags(
         [
             flags_of(rows, verdicts, merged.least),
             flags_of(rows, copies),
@@ -72,6 +72,8 @@ def assess(
 def _gaps(covered: Readings, repeated_hours: Readings) -> Flags:
     """The hole that follows a repeated hour given only once is that hour's second pass."""
     gaps = gap_flags(covered.start, covered.seconds)
+    if len(repeated_hours) == 0:
+        return gaps
     second_pass = np.isin(gaps["first"], repeated_hours.end) & (
         gaps["last"] - gaps["first"] < _HOUR
     )

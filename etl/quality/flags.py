@@ -1,5 +1,7 @@
 """Packs verdicts into flags, one for each run of intervals that were judged alike."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,11 @@ from rateio.etl.quality.verdicts import MISSING, NO_OVERRULE, RULE, Verdicts
 _WHOLE = ("rule", "treatment", "overrule", "first", "last", "intervals", "precedence", "line")
 FLAG = np.dtype([*((name, np.int64) for name in _WHOLE), ("least", float), ("most", float)])
 Flags = NDArray[np.void]
+
+
+def joined_flags(pieces: Iterable[Flags]) -> Flags:
+    """Join them as bytes: NumPy would take longer to match their fields than to copy them."""
+    return np.concatenate([piece.view(np.uint8) for piece in pieces]).view(FLAG)
 
 
 def flags_of(rows: Readings, verdicts: Verdicts, least: Values | None = None) -> Flags:

@@ -1,9 +1,7 @@
 """Flags the readings of all of a cycle's files together, and stores what it finds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from rateio.etl.quality.assessment import Assessment, assess
@@ -25,6 +23,7 @@ from rateio.etl.source import Source
 from rateio.schema.errors import Problem
 
 REVIEWED = ("readings", "generation", "quality_overrules")
+_MOST_UNSTORED_ROWS = 500_000
 
 
 def review(source: Source[QualitySettings]) -> None:
@@ -45,38 +44,35 @@ def review(source: Source[QualitySettings]) -> None:
         return
     applied: set[int] = set()
     for table, rows in series.items():
-        blocks = blocks_of(rows)
-        reviewer = _Reviewer(source, table, files_of(db, table), overrules)
-        for block in source.progress.track(blocks, f"Checking {table.name}", len(blocks)):
-            applied |= reviewer.review_block(block)
+        applied |= _review_table(source, table, rows, overrules) if len(rows) else set()
     source.problems.extend(unmatched(r) for r in rulings if r["number"] not in applied)
     if units:
         source.findings.extend(findings_of(db, source.source_id))
 
 
-@dataclass(frozen=True)
-class _Reviewer:
-    source: Source[QualitySettings]
-    table: Input
-    files: pd.DataFrame
-    overrules: Mapping[SeriesKey, list[Overrule]]
-
-    def review_block(self, block: pd.DataFrame) -> set[int]:
-        """Return the numbers of the overrules that applied."""
-        source, table = self.source, self.table
-        fetched = fetch(source.db, table, block, list(self.files["source_id"]))
-        assessments: dict[int, Assessment] = {
-            place: assess(
-                reported,
-                source.hints,
-                source.timezone,
-                self.overrules.get((table.name, name), ()),
-                is_generation=table is GENERATION,
-            )
-            for place, name, reported in zip(block.index, block["series"], fetched, strict=True)
-            if len(reported)
-        }
-        store_assessments(source, table.name, block, assessments, self.files)
-        return {
-            int(n) for found in assessments.values() for n in np.unique(found.flags["overrule"])
-        }
+def _review_table(
+    source: Source[QualitySettings],
+    table: Input,
+    series: pd.DataFrame,
+    overrules: Mapping[SeriesKey, list[Overrule]],
+) -> set[int]:
+    """Return the numbers of the overrules that applied."""
+    files, blocks = files_of(source.db, table), blocks_of(series)
+    applied: set[int] = set()
+    unstored: dict[int, Assessment] = {}
+    stored = 0
+    for block in source.progress.track(blocks, f"Checking {table.name}", len(blocks)):
+        fetched = fetch(source.db, table, block, list(files["source_id"]))
+        for place, name, reported in zip(block.index, block["series"], fetched, strict=True):
+            if len(reported):
+                own = overrules.get((table.name, name), ())
+                unstored[place] = assess(
+                    reported, source.hints, source.timezone, own, is_generation=table is GENERATION
+                )
+                applied.update(unstored[place].flags["overrule"].tolist() if own else ())
+        size = sum(len(found.flags) + len(found.stand_ins) for found in unstored.values())
+        if size > _MOST_UNSTORED_ROWS or block is blocks[-1]:
+            end = block.index[-1] + 1
+            store_assessments(source, table.name, series[stored:end], unstored, files)
+            unstored, stored = {}, end
+    return applied

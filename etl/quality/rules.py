@@ -36,7 +36,7 @@ def sentinels(rows: Readings, codes: Sequence[float]) -> Found:
     scales = {0.001, 0.001 * _HOUR / step, _HOUR / step} - {1}
     known = np.array([code * scale for scale in (1, *scales) for code in codes])
     known = known[(known >= values.min() - 1e-9) & (known <= values.max() + 1e-9)]
-    matches = {code: np.abs(values - code) <= 1e-9 for code in known}
+    matches = {code: (values >= code - 1e-9) & (values <= code + 1e-9) for code in known}
     matches = {code: mask for code, mask in matches.items() if mask.any()}
     if not matches:
         return Found()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rateio.etl.quality.assessment import Assessment
+from rateio.etl.quality.flags import joined_flags
 from rateio.etl.quality.overrules import RULINGS
 from rateio.etl.quality.runs import Integers
 from rateio.etl.quality.verdicts import RULE, TREATMENTS
@@ -55,7 +56,7 @@ def store_assessments(
     source.store("quality_summary", _summaries(block, assessments).assign(input=table))
     block = block.assign(place=block.index)
     if flags := {place: a.flags for place, a in assessments.items() if len(a.flags)}:
-        rows = pd.DataFrame(np.concatenate(list(flags.values()))).assign(place=_places(flags))
+        rows = pd.DataFrame(joined_flags(flags.values())).assign(place=_places(flags))
         frames = {"flags": rows, "block": block, "files": files, "rule_texts": _RULE_TEXTS}
         source.store("quality_flags", _FLAGS, None, input=table, **frames)
     if values := {place: a.stand_ins for place, a in assessments.items() if len(a.stand_ins)}:

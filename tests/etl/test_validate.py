@@ -59,7 +59,7 @@ def test_only_the_first_faults_of_a_kind_are_listed(tmp_path):
 def test_a_plants_rows_must_agree_on_its_capacity(tmp_path):
     rows = "generator,bus,capacity_mw,share\n{x},1,10,0.25\n{x},2,30,0.75\nother,1,5,1\n"
     [problem] = problems(tmp_path, generators=rows)
-    assert 'line 3: generator "{x}" has capacity_mw 30 here and 10 at another bus' in problem
+    assert 'line 3: generator "{x}" has capacity_mw 30 here and 10 elsewhere' in problem
 
 
 def test_an_agent_is_one_generator_or_one_load(tmp_path):

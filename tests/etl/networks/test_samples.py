@@ -43,7 +43,8 @@ CASE_TOTALS = {
     "case2383wp": (2383, 2896, 24558.38, 25148.649, 11990.766, 98753.8164),
 }
 AGENTS = """
-    select bus, mw as generation_mw, 0 as load_mw from snapshots join generators on agent = generator
+    select bus, mw as generation_mw, 0 as load_mw
+    from snapshots join generators on agent = generator
     union all select bus, 0, mw from snapshots join loads on agent = load"""
 
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from rateio.etl.quality import blocks
+from rateio.etl.quality import blocks, review
 from tests.etl.checked import checked, problems
 from tests.etl.quality.examples import load
 
@@ -107,10 +107,12 @@ def test_a_profile_is_corrected_in_its_own_unit_and_percentages_are_noticed(tmp_
 
 
 def test_many_series_with_one_fault_make_few_findings(tmp_path, monkeypatch):
-    monkeypatch.setattr(blocks, "_BLOCK_READINGS", 20)
+    monkeypatch.setattr(blocks, "_BLOCK_READINGS", 10)
+    monkeypatch.setattr(review, "_MOST_UNSTORED_ROWS", 4)
     meters = "".join(rows([n + 1, n + 2, None, n + 3], f"M{n}") for n in range(14))
     loaded = checked(tmp_path, readings=HEADER + meters + rows([999] * 3, "dead"))
-    assert loaded.db.value("select peak from quality_summary where series = 'M11'") == 14
+    peaks = loaded.db.rows("select series, peak from quality_summary order by peak")
+    assert peaks == [*((f"M{n}", n + 3) for n in range(14)), ("dead", None)]
     assert loaded.messages.count("no reading was reported") == 10
     assert "Other series with this flag, listed in quality_flags: 4." in loaded.messages
     assert 'Meter "dead" has no usable value.' in loaded.messages
