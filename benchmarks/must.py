@@ -15,6 +15,7 @@ from rateio.compute.must.rules import RULES
 
 # The big-M programme of 1,000 scenarios has 12,000 binaries, and does not finish in minutes.
 _MIP_SCENARIOS = 30
+_MIP_SECONDS = 30
 
 
 def outlook(seed: int, scenarios: int = 1000) -> Outlook:
@@ -30,6 +31,17 @@ def optimum_beside(peer: str, rule: str, scenarios: int) -> None:
     if abs(cost / least - 1) > 1e-6:
         raise SystemExit(f"{rule}: our least cost is {cost}, and that of {peer} {least}")
     show(f"MUST optimum, {rule}, {scenarios:,} scenarios", ours, peer, Measure(seconds))
+
+
+def optimum_beside_the_unfinished_mip() -> None:
+    case, rule = outlook(1), RULES["ren281"]
+    ours_mw, ours = time_call(lambda: CostCurve(case, rule).optimum_mw(1), repeats=20)
+    cost = CostCurve(case, rule).costs(np.array([ours_mw])).total[0]
+    low, high, seconds = must_peers.bounds_within(_MIP_SECONDS, case, rule)
+    if not low * (1 - 1e-6) <= cost <= high * (1 + 1e-6):
+        raise SystemExit(f"ren281: our least cost is {cost}, outside SCIP's {low} to {high}")
+    peer = f"the big-M MIP in SCIP, stopped with a gap of {high / low - 1:.1%}"
+    show("MUST optimum, ren281, 1,000 scenarios", ours, peer, Measure(seconds))
 
 
 def risk_beside_the_whole_programme() -> None:
@@ -56,6 +68,7 @@ def substation_study(substations: int, points: int) -> Measure:
 def main() -> None:
     optimum_beside("the LP in GLOP", "current", 1000)
     optimum_beside("the big-M MIP in SCIP", "ren281", _MIP_SCENARIOS)
+    optimum_beside_the_unfinished_mip()
     risk_beside_the_whole_programme()
     show_growth("MUST optima of 100 points", many_points(100), many_points(1000))
     show_growth(

@@ -11,10 +11,26 @@ from rateio.compute.must.rules import Rule
 
 
 def solve(outlooks: Sequence[Outlook], rule: Rule, aim: Aim) -> tuple[list[float], float, float]:
-    """Return the contracts, the objective in R$ and the solver's own time in seconds.
+    """Return the contracts, the objective in R$ and the solver's own time in seconds."""
+    solver, contracts = _programme(outlooks, rule, aim)
+    status, seconds = _timed(solver)
+    if status != solver.OPTIMAL:
+        raise RuntimeError("OR-Tools found no optimum")
+    return [mw.solution_value() for mw in contracts], 1000 * solver.Objective().Value(), seconds
 
-    It is a linear programme in GLOP or, for a rule that jumps, a big-M programme in SCIP.
-    """
+
+def bounds_within(limit_seconds: int, outlook: Outlook, rule: Rule) -> tuple[float, float, float]:
+    """Return what SCIP proves the least cost to lie between, and the seconds that it took."""
+    solver, _ = _programme([outlook], rule, Aim(1, 0.95))
+    solver.SetTimeLimit(1000 * limit_seconds)
+    status, seconds = _timed(solver)
+    if status not in (solver.OPTIMAL, solver.FEASIBLE):
+        raise RuntimeError("OR-Tools found no contract")
+    return 1000 * solver.Objective().BestBound(), 1000 * solver.Objective().Value(), seconds
+
+
+def _programme(outlooks: Sequence[Outlook], rule: Rule, aim: Aim) -> tuple[Any, Sequence[Any]]:
+    """Return a linear programme in GLOP or, for a rule that jumps, a big-M programme in SCIP."""
     solver = pywraplp.Solver.CreateSolver("SCIP" if rule.jumps else "GLOP")
     probability = outlooks[0].probability
     contracts, passed_on, penalties = zip(*(_add(solver, o, rule) for o in outlooks), strict=True)
@@ -29,13 +45,14 @@ def solve(outlooks: Sequence[Outlook], rule: Rule, aim: Aim) -> tuple[list[float
         if aim.cap is not None:
             solver.Add(cvar <= aim.cap / 1000)
     solver.Minimize(objective)
+    return solver, contracts
+
+
+def _timed(solver: Any) -> tuple[int, float]:
     exactly = pywraplp.MPSolverParameters()
     exactly.SetDoubleParam(exactly.RELATIVE_MIP_GAP, 0)
     started_ms = solver.WallTime()
-    if solver.Solve(exactly) != solver.OPTIMAL:
-        raise RuntimeError("OR-Tools found no optimum")
-    seconds = (solver.WallTime() - started_ms) / 1000
-    return [mw.solution_value() for mw in contracts], 1000 * solver.Objective().Value(), seconds
+    return solver.Solve(exactly), (solver.WallTime() - started_ms) / 1000
 
 
 def _add(solver: Any, outlook: Outlook, rule: Rule) -> tuple[Any, Any, list[Any]]:

@@ -36,8 +36,9 @@ def write_substation_study(folder: Path, substations: int, points: int, years: i
         "point_circuits": transformers.drop(columns="x_pct").assign(point=fed),
         "readings": _readings(random, names, size_mw, years),
     }
+    writer = duckdb.connect().execute("set enable_progress_bar = false")
     for name, rows in tables.items():
-        duckdb.from_df(rows).write_csv(str(folder / f"{name}.csv"))
+        writer.from_df(rows).write_csv(str(folder / f"{name}.csv"))
     cycle = folder / "cycle.toml"
     inputs = "\n".join(f'{name} = "{name}.csv"' for name in tables)
     settings = 'rules = ["ren281", "ren399", "current"]\ngrowth = 0.02\nscenarios = 1000'

@@ -50,7 +50,7 @@ def settlement_problems(study: Study, settings: SettlementSettings) -> list[Prob
         return [
             Problem(cause, "Give must_peak_mw or must_offpeak_mw, or inputs.earlier_contracts.")
         ]
-    problems = unpriced(study.context, list(measured))
+    problems = unpriced(study.context, list(_with_readings(measured)))
     if not any(len(m.coverage) and m.coverage[-1] > 0 for m in measured.values()):
         when = f"{settings.last_month:02}/{year}" if settings.last_month else f"any month of {year}"
         problems.append(
@@ -64,7 +64,7 @@ def settlement_problems(study: Study, settings: SettlementSettings) -> list[Prob
 
 
 def settle(study: Study, settings: SettlementSettings) -> pd.DataFrame:
-    measured = _measured(study, settings)
+    measured = _with_readings(_measured(study, settings))
     tariffs = monthly_tariffs(study.context, list(measured))
     study.context.findings.extend(_gaps(study, settings.year, measured))
     rows: list[Rows] = [
@@ -111,6 +111,10 @@ def _measured(study: Study, settings: SettlementSettings) -> dict[Connection, Me
     return measured
 
 
+def _with_readings(measured: dict[Connection, Measured]) -> dict[Connection, Measured]:
+    return {connection: months for connection, months in measured.items() if months.coverage.any()}
+
+
 def _gaps(study: Study, year: int, measured: dict[Connection, Measured]) -> Iterator[Finding]:
     for connection, months in measured.items():
         thin = np.flatnonzero(months.coverage < study.settings.min_coverage)
@@ -125,8 +129,17 @@ def _gaps(study: Study, year: int, measured: dict[Connection, Measured]) -> Iter
                 "apurada se todos os meses têm alguma leitura.",
                 decisive=True,
             )
-    if left_out := sorted({c.point for c in study.connections} - {c.point for c in measured}):
+    settled = {connection.point for connection in measured}
+    left_out = [
+        c.point
+        for c in study.connections
+        if c not in measured and (c.existing_mw is not None or c.point not in settled)
+    ]
+    if names := listing(dict.fromkeys(left_out)):
         yield Finding(
-            f"These points have no contract for {year} and are not settled: {listing(left_out)}.",
-            f"Estes pontos não têm contrato para {year} e não são apurados: {listing(left_out)}.",
+            f"These points have a period with no contract or no measured demand in {year}, which "
+            f"the settlement leaves out: {names}.",
+            f"Estes pontos têm um posto sem contrato ou sem demanda medida em {year}, que fica "
+            f"fora da apuração: {names}.",
+            decisive=True,
         )

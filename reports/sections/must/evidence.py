@@ -88,7 +88,7 @@ def iteration(subject: Subject) -> list[Block]:
             say("Largest moves in each round", "Maiores variações em cada rodada"),
             rows,
             [
-                columns.number("round", say("Round", "Rodada")),
+                columns.text("round", say("Round", "Rodada")),
                 columns.number("contract_change_mw", "MUST", "MW", 3),
                 columns.number("tariff_change", "TUST", unit, 3),
             ],
@@ -123,7 +123,7 @@ def clusters(subject: Subject) -> list[Block]:
             say("Substations whose loads move together", "Subestações cujas cargas variam juntas"),
             rows,
             [
-                columns.number("cluster", say("Cluster", "Grupo")),
+                columns.text("cluster", say("Cluster", "Grupo")),
                 columns.text("meters", say("Largest members", "Maiores integrantes")),
                 columns.number("members", say("Substations", "Subestações")),
                 columns.number("attached", say("Attached", "Anexadas")),
@@ -170,7 +170,7 @@ def annex(subject: Subject) -> list[Block]:
             subject.db.frame("from must_clusters order by cluster, meter"),
             [
                 columns.text("meter", say("Meter", "Medidor")),
-                columns.number("cluster", say("Cluster", "Grupo")),
+                columns.text("cluster", say("Cluster", "Grupo")),
                 columns.text("attached", say("Attached", "Anexada")),
                 columns.number("days", say("Working days", "Dias úteis")),
                 columns.number("correlation", say("Correlation", "Correlação"), decimals=2),

@@ -7,8 +7,8 @@ from rateio.reports.document import Column, Subject
 from rateio.reports.language import Voice
 
 _WORDS = {
-    "ren281": ("Resolution 281/1999", "Resolução 281/1999"),
-    "ren399": ("Resolution 399/2010", "Resolução 399/2010"),
+    "ren281": ("REN 281/1999", "REN 281/1999"),
+    "ren399": ("REN 399/2010", "REN 399/2010"),
     "current": ("Current rule", "Regra vigente"),
     "system": ("System", "Sistema"),
     "distributor": ("Distributor", "Distribuidora"),

@@ -107,6 +107,16 @@ def test_overcontracting_waits_for_a_whole_measured_year(run_must, months, overc
     assert ("few or no readings in 02/2024" in findings(run)) == (None in months)
 
 
+def test_a_point_that_was_never_measured_is_left_out_of_the_settlement(run_must):
+    run = run_must(
+        "[must]\noptimise = false\nsettlement.year = 2024",
+        connection_points=f"{POINT}\nB,3.4,100",
+        measured_demand=measured(KNOWN_YEAR),
+    )
+    assert set(run.table("must_settlement")["point"]) == {"A"}
+    assert "the settlement leaves out: B." in findings(run)
+
+
 def test_a_part_of_a_year_is_settled_from_the_meter_up_to_the_last_closed_month(run_must):
     inputs = {"connection_points": POINTS, "readings": readings(M=load(120)[:"2021-03-04"])}
     sections = "[must]\noptimise = false\n[must.settlement]\nyear = 2021\n"

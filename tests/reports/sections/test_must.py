@@ -37,7 +37,7 @@ def test_the_chapter_leads_with_the_figure_to_declare(run_cycle):
     tables = by_caption(section, Table)
     assert tables["MUST a declarar"].rows["must_mw"].tolist() == [554.546]
     compared = tables["Custo esperado no primeiro ano"].rows.set_index(["rule", "strategy"])
-    published = compared.loc[("Resolução 281/1999", "Contrato atual"), ["passed_on", "overrun"]]
+    published = compared.loc[("REN 281/1999", "Contrato atual"), ["passed_on", "overrun"]]
     assert published.tolist() == pytest.approx([24_480_000, 1_530_000])
 
 
