@@ -153,7 +153,7 @@ def _new_rows(change: Change, old: pd.DataFrame) -> list[dict[Any, Any]]:
     rows = [row | values for row in old.to_dict("records") or [_fresh(change)]]
     if change["kind"] == "circuit":
         _check_circuit(rows[0])
-    return [rows[0] | kind.fresh] if moves else rows
+    return [{**rows[0], **kind.fresh}] if moves else rows
 
 
 def _fresh(change: Change) -> dict[Any, Any]:

@@ -131,11 +131,13 @@ def _warn_of_misaligned(records: Sequence[Record], file: DeckFile) -> None:
         excess.append(0.0 if meant is None else record["cost"] - meant)
     if excess:
         total, total_pt = _reais(sum(excess))
+        plural = "s" * (len(excess) > 1)
+        lines, lines_pt = f"{len(excess)} line{plural}", f"{len(excess)} linha{plural}"
         file.log.warn(
             None,
-            f"Rows with costs out of their columns ({len(excess)}) add {total} of assets that were "
-            "probably not meant. An annual_cost in inputs.circuits overrides a row's cost.",
-            f"Linhas com custos fora das colunas ({len(excess)}) acrescentam {total_pt} em ativos, "
+            f"Misaligned costs, on {lines} of the file, add {total} of assets that were probably "
+            "not meant. An annual_cost in inputs.circuits overrides a row's cost.",
+            f"Custos desalinhados, em {lines_pt} do arquivo, acrescentam {total_pt} em ativos, "
             "provavelmente por engano. Um annual_cost em inputs.circuits substitui o custo lido.",
             decisive=True,
         )

@@ -75,7 +75,7 @@ def deck_tables(deck: Deck) -> DeckTables:
 
 
 def _optional_tables(deck: Deck) -> dict[str, tuple[str, list[Record]]]:
-    tables = {}
+    tables: dict[str, tuple[str, list[Record]]] = {}
     if "RDF" in deck:
         groups, members = read_border(deck["RDF"])
         tables |= {"border_groups": ("RDF", groups), "border_buses": ("RDF", members)}

@@ -29,5 +29,10 @@ def section(subject: Subject) -> Section:
             *agents.plants(subject),
             *agents.consumers(subject),
         ],
-        annex=[annex.buses(subject), annex.plants(subject), annex.consumers(subject)],
+        annex=[
+            annex.buses(subject),
+            annex.plants(subject),
+            annex.consumers(subject),
+            tariffs.zone_table(subject),
+        ],
     )

@@ -26,7 +26,8 @@ _CONSUMERS = """
     select agent, sum(contracted_mw order by kind, bus) filter (period = 'peak') as peak_mw,
         sum(basic * contracted_mw order by kind, bus, period) * $kw_months as basic,
         sum(border * contracted_mw order by kind, bus, period) * $kw_months as border
-    from tust_consumers group by agent order by 3 desc, agent"""
+    from tust_consumers group by agent
+    order by sum(annual_charge order by kind, bus, period) desc, agent"""
 
 
 def what_if(subject: Subject) -> Iterator[Block]:
@@ -111,7 +112,7 @@ def consumers(subject: Subject) -> Iterator[Block]:
     rows = subject.db.frame(_CONSUMERS, kw_months=words.KW_MONTHS_PER_MW_YEAR)
     charges = rows["basic"] + rows["border"]
     total, most = say.short_money(charges.sum()), say.short_money(charges.max())
-    largest = rows["agent"][charges.idxmax()]
+    largest = rows["agent"].iloc[0]
     yield Heading(say("Distributors and consumers", "Distribuidoras e consumidores"))
     yield Paragraph(
         say(

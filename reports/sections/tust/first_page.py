@@ -41,6 +41,10 @@ def summary(subject: Subject) -> Iterator[str]:
 
 def key_figures(subject: Subject) -> Iterator[KeyFigure]:
     say = subject.say
+    revenue = say.short_money(subject.settings["revenue"])
+    yield KeyFigure(
+        say("Basic network's revenue", "Receita da Rede Básica"), revenue, say("a year", "por ano")
+    )
     labels = (
         say("Mean TUST of generation", "TUST média da geração"),
         say("Mean TUST of load", "TUST média da carga"),

@@ -22,10 +22,14 @@ def blocks(subject: Subject) -> Iterator[Block]:
         say(
             f"The highest loading is {top}. Circuits above capacity in some flow: {over} of the "
             f"{total} that have a cost. The dispatches follow contracts and ignore the circuits' "
-            "limits, so this does not show how the system is operated.",
+            "limits, so this does not show how the system is operated. Of parallel circuits, the "
+            "table has only the most loaded.",
             f"O maior carregamento é de {top}. Circuitos acima da capacidade em algum fluxo: "
             f"{over} dos {total} que têm custo. Os despachos seguem os contratos e ignoram os "
-            "limites dos circuitos, de modo que não retratam a operação do sistema.",
+            "limites dos circuitos, de modo que não retratam a operação do sistema. De circuitos "
+            "paralelos, a tabela traz só o mais carregado.",
         )
     )
+    parallels = flows.sort_values("loading", ascending=False, kind="stable")
+    flows = parallels.drop_duplicates(["from_bus", "to_bus"])
     yield loaded_circuits(subject, flows, say("Dispatch", "Despacho"))

@@ -20,6 +20,10 @@ def blocks(subject: Subject) -> Iterator[Block]:
     if subject.settings["envelope"]:
         collected["generation"] = totals["plant_charges"]
     items = {label: collected[category] for category, label in words.categories(say).items()}
+    if not subject.settings["envelope"] and (passed := totals["pass_through"]):
+        label = say("Passed from generation to load", "Repassado da geração à carga")
+        items[label] = -passed
+        collected["generation"] -= passed
     if credit := totals["generation_credit"]:
         items[say("Collected through TUSDg", "Arrecadado pela TUSDg")] = credit
     generation = say.short_money(collected["generation"])
@@ -55,10 +59,10 @@ def _pass_through(subject: Subject, used: float, computed: float) -> Iterator[st
         )
     elif is_given and used:
         yield say(
-            f"The difference below is the given pass-through, {say.money(used)}: load pays it, and "
-            "generation is shown at its bus tariffs, before the envelope and the plants' regimes.",
-            f"A diferença abaixo é o repasse informado, de {say.money(used)}: a carga o paga, e a "
-            "geração aparece às tarifas de barra, antes da envoltória e dos regimes das usinas.",
+            f"That includes the given pass-through, {say.money(used)}, which load pays in "
+            "generation's place.",
+            f"Isso inclui o repasse informado, de {say.money(used)}, que a carga paga em lugar da "
+            "geração.",
         )
 
 

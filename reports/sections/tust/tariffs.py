@@ -1,6 +1,7 @@
 """The bus tariffs: where they are high, what they are made of, and their zones."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -44,13 +45,19 @@ def by_bus(subject: Subject) -> Iterator[Block]:
             f"ponta vai {load}.",
         )
     )
+    [(located, buses)] = subject.db.rows("select count(latitude + longitude), count(*) from buses")
+    note = say(
+        "Only the buses that have coordinates in the inputs are shown, where those put them.",
+        "Aparecem só as barras que têm coordenadas nas entradas, na posição ali informada.",
+    )
     captions = {
         "generation": say("Generation tariff by bus", "Tarifa da geração por barra"),
         "load_peak": say("Peak load tariff by bus", "Tarifa da carga na ponta por barra"),
     }
     for category, caption in captions.items():
         values = subject.db.frame(_MAPPED, category=category)
-        yield tariff_map(subject, values, caption, words.unit(say))
+        figure = tariff_map(subject, values, caption, f"TUST ({words.unit(say)})")
+        yield replace(figure, note=note) if len(values) / 4 < located < buses else figure
     regions = _with_categories(subject, _REGIONS)
     yield Table(
         say("Bus tariffs by submarket", "Tarifas de barra por submercado"),
@@ -88,8 +95,8 @@ def by_part(subject: Subject) -> Iterator[Block]:
         ).format(*shares)
     )
     labels = {
-        "stamp": say("Postage stamp", "Selo"),
         "locational": say("Locational", "Locacional"),
+        "stamp": say("Postage stamp", "Selo"),
         "adjustments": say("Adjustments", "Ajustes"),
     }
     captions = {
@@ -109,14 +116,18 @@ def by_zone(subject: Subject) -> Iterator[Block]:
     yield Paragraph(
         say(
             f"One tariff for each band of {step} would collect the same, and move no bus's tariff "
-            f"by more than {deviation}. The zones are for study: nobody is charged by them.",
+            f"by more than {deviation}. The annex lists these zones, which are only for study.",
             f"Uma tarifa única por faixa de {step} arrecadaria o mesmo e não alteraria a de "
-            f"nenhuma barra em mais de {deviation}. As zonas servem apenas para estudo.",
+            f"nenhuma barra em mais de {deviation}. O anexo lista essas zonas, só para estudo.",
         )
     )
-    yield Table(
+
+
+def zone_table(subject: Subject) -> Table:
+    say = subject.say
+    return Table(
         say("Tariff zones", "Zonas tarifárias"),
-        zones,
+        _with_categories(subject, _ZONES),
         [
             columns.text("category", say("Tariff", "Tarifa")),
             columns.text("zone", say("Zone", "Zona")),

@@ -36,10 +36,12 @@ def test_the_chapter_reconciles_the_revenue_and_compares_cycles(write, tmp_path)
 
     write("changes.csv", "action,kind,name,bus,mw\nadd,plant,Farm,3,100")
     cycle = write_cycle(tmp_path, TUST, 'what_if = "changes.csv"')
-    later = rateio.run(cycle, overrides={"cycle.name": "2024"}, reports=False)
+    later = rateio.run(
+        cycle, overrides={"cycle.name": "2024", "tust.pass_through": 3.6e6}, reports=False
+    )
     section, tables = section_of(later, "en")
     assert plain(section.changes) == (
-        "The mean tariff of generation fell by 25.0%, and that of load fell by 18.4%."
+        "The mean tariff of generation fell by 25.0%, and that of load fell by 2.1%."
     )
     assert tables["Changes simulated"]["name"].tolist() == ["Farm"]
     assert tables["Revenue reconciliation"]["amount"].sum() == pytest.approx(36e6)
