@@ -90,6 +90,20 @@ TRIANGLE = grid(
     loads="load,bus,peak_mw\nLC,C,90",
 )
 WINDY = TRIANGLE.changed("generators", profile=[None, "wind"])
+TWO_ISLANDS = grid(
+    buses="bus,is_reference\nA,true\nB,false\nC,false\nX,false\nY,false",
+    circuits="from_bus,to_bus,x_pct\nA,B,10\nB,C,10\nX,Y,10",
+    dc_links="link,from_bus,to_bus,transfer_mw,loss_mw\nbig,X,B,30,2\nsmall,Y,C,10,0",
+    generators="generator,bus,capacity_mw\nGA,A,100\nGX,X,100",
+    loads="load,bus,peak_mw\nLC,C,70",
+)
+# 60 MW flow from A to B at 10 a MW, so a MW injected pays 5 at A and earns 5 at B.
+COUNTERFLOW = grid(
+    buses="bus,is_reference\nA,true\nB,false",
+    circuits="from_bus,to_bus,x_pct,capacity_mw,annual_cost\nA,B,10,100,1000",
+    generators="generator,bus,capacity_mw\nGA,A,160\nGB,B,40",
+    loads="load,bus,peak_mw\nLA,A,20\nLB,B,80",
+)
 
 
 def random_grid(seed, buses=14, *, linked=False):

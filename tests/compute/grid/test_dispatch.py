@@ -69,3 +69,14 @@ def test_areas_further_off_help_once_the_neighbours_are_full():
 def test_load_above_capacity_names_the_buses(mode):
     with pytest.raises(InputError, match=r"buses A, B, C come to 301\.0 MW, above the 300\.0 MW"):
         TRIANGLE.changed("loads", peak_mw=301.0).operate(mode)
+
+
+def test_without_a_plant_at_the_reference_the_largest_bus_closes():
+    elsewhere = TRIANGLE.changed("buses", is_reference=[False, False, True])
+    assert elsewhere.outputs("given", given={"GB": 20}) == pytest.approx({"GA": 70, "GB": 20})
+
+
+def test_an_area_s_surplus_displaces_its_neighbours_before_any_is_curtailed():
+    windy = ROW.changed("loads", peak_mw=[70.0, 30, 20, 10])
+    expected = {"GW": 90, "GM": 10, "GE": 20, "GF": 10}
+    assert windy.outputs("proportional_by_area", {"GW": 90}) == pytest.approx(expected)

@@ -3,15 +3,7 @@ import pytest
 
 from rateio.compute.grid.flow import FlowModel
 from rateio.schema.errors import CalculationError
-from tests.compute.grid.grids import TRIANGLE, grid, random_grid
-
-TWO_ISLANDS = grid(
-    buses="bus,is_reference\nA,true\nB,false\nC,false\nX,false\nY,false",
-    circuits="from_bus,to_bus,x_pct\nA,B,10\nB,C,10\nX,Y,10",
-    dc_links="link,from_bus,to_bus,transfer_mw,loss_mw\nbig,X,B,30,2\nsmall,Y,C,10,0",
-    generators="generator,bus,capacity_mw\nGA,A,100\nGX,X,100",
-    loads="load,bus,peak_mw\nLC,C,70",
-)
+from tests.compute.grid.grids import TRIANGLE, TWO_ISLANDS, grid, random_grid
 
 
 def column(*mw):
@@ -52,6 +44,7 @@ def test_links_keep_their_schedule_and_lose_at_the_inverter():
     _, state = TWO_ISLANDS.operate()
     assert state.generation_mw[:, 0] == pytest.approx([32, 40])
     assert state.flow_mw[:, 0] == pytest.approx([32, 60, 10])
+    assert TWO_ISLANDS.outputs("given") == pytest.approx({"GA": 32, "GX": 40})
 
 
 def test_a_marginal_mw_crosses_the_links_in_proportion_to_their_transfers():

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from tests.compute.grid.grids import TRIANGLE, random_grid
+from tests.compute.grid.grids import TRIANGLE, random_grid, table
 
 # A-C carries 2/3 of GA and 1/3 of GB, so 50 MW hold GA to 60.
 TIGHT = TRIANGLE.changed("circuits", capacity_mw=[100.0, 50, 100])
@@ -47,3 +49,9 @@ def test_the_cost_is_that_of_the_whole_linear_programme(seed):
     )
     assert plants.cost_per_mwh @ state.generation_mw[:, 0] == pytest.approx(best.fun, rel=1e-7)
     assert best.fun > plants.cost_per_mwh @ grid.operate("merit_order")[1].generation_mw[:, 0]
+
+
+def test_a_dear_plant_with_fixed_output_is_not_curtailed_to_save_money():
+    plants = "generator,bus,capacity_mw,cost_per_mwh\nGA,A,200,10\nGB,B,100,20\nGC,C,50,15"
+    three = replace(TIGHT, generators=table("generators", plants))
+    assert three.outputs("optimal", {"GB": 20}) == pytest.approx({"GA": 65, "GB": 20, "GC": 5})

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 
 def test_three_hours_on_the_triangle(run_cycle):
     """With GB at 0, 30 and 90 MW it pays 0 + 180, 95 + 185 and 405 + 165, used plus stamp."""
-    wind = series("profile", "wind", "pu", [0, 0, 0.2, 0.4, 0.85, 0.95], "30min")
+    wind = series("profile", "wind", "pu", [0, 0, 0.2, 0.4, 0.9], "30min")
     run = run_cycle("[hourly]\nkeep_hours = true", generation=wind, **WINDY.as_inputs())
     hours = run.sql("from hourly_charges where agent = 'GB' order by hour_index")
     assert hours["total"].tolist() == pytest.approx([180, 280, 570])
@@ -22,6 +22,9 @@ def test_three_hours_on_the_triangle(run_cycle):
     assert [plant[k] for k in ("mean_mw", "mean", "p75")] == pytest.approx([40, 1030 / 3, 425])
     assert run.table("hourly_reversals").to_numpy().tolist() == [["A", "B", "1", 1, 2, 1]]
     assert run.table("hourly_flows")["max_loading"].tolist() == pytest.approx([0.3, 0.6, 0.6])
+    assert run.table("hourly_flows")["mean_flow_mw"][0] == pytest.approx(10 / 3)
+    bands = run.table("hourly_output_bands")[["output_mw", "mean"]].to_numpy()
+    assert bands == pytest.approx(np.array([[0, 180], [30, 280], [90, 570]]))
     methods = run.table("hourly_comparison").set_index("method")
     assert methods["total"].drop(["snapshot_mean", "snapshot_p75", "snapshot_p90"]).to_dict() == (
         pytest.approx(

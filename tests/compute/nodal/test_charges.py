@@ -10,15 +10,7 @@ import pytest
 from rateio.compute.grid.allocation import directions
 from rateio.compute.nodal.charges import cost_pools, newcomer_tariffs
 from rateio.compute.nodal.negatives import without_negatives
-from tests.compute.grid.grids import TRIANGLE, grid
-
-# 60 MW flow from A to B at 10 a MW, so a MW injected pays 5 at A and earns 5 at B.
-COUNTERFLOW = grid(
-    buses="bus,is_reference\nA,true\nB,false",
-    circuits="from_bus,to_bus,x_pct,capacity_mw,annual_cost\nA,B,10,100,1000",
-    generators="generator,bus,capacity_mw\nGA,A,160\nGB,B,40",
-    loads="load,bus,peak_mw\nLA,A,20\nLB,B,80",
-)
+from tests.compute.grid.grids import COUNTERFLOW, TRIANGLE
 
 
 def paid(**charges):

@@ -7,7 +7,7 @@ from rateio.compute.nodal import job
 from rateio.operations.inspection import explain
 from rateio.schema.connection import reading
 from rateio.schema.errors import CalculationError, InputError
-from tests.compute.grid.grids import TRIANGLE, grid, random_grid
+from tests.compute.grid.grids import TRIANGLE, WINDY, grid, random_grid
 
 pytestmark = pytest.mark.slow
 
@@ -96,7 +96,7 @@ def test_explanations_add_up_with_links_islands_and_every_adjustment(run_cycle):
         for name, rows in vars(random_grid(6, linked=True)).items()
         if name != "dc_links"
     }
-    whole = replace(random_grid(6, linked=True), **tables)
+    whole = replace(random_grid(6, linked=True), **tables).changed("circuits", capacity_mw=90.0)
     run = run_cycle(
         """
         [nodal]
@@ -112,9 +112,18 @@ def test_explanations_add_up_with_links_islands_and_every_adjustment(run_cycle):
     )
     assert "Nothing joins the island of buses A, B, C to the rest" in warnings_of(run)
     assert 'Snapshot "high" leaves out these loads' in warnings_of(run)
-    assert run.table("nodal_charges")["adjustment"].abs().max() > 1
+    adjusted = run.table("nodal_charges").sort_values("adjustment").groupby("side").last()
+    assert adjusted["adjustment"].min() > 1
+    names = [*adjusted["agent"], "b12", "B"]
     with reading(run.database) as db:
-        found = [why for name in ("g6", "l1", "b12", "B") for _, why in explain(db, 1, name, None)]
+        found = [why for name in names for _, why in explain(db, 1, name, None)]
     assert len(found) == 6
     for why in found:
         assert sum(value for _, value in why.parts) == pytest.approx(why.total, rel=1e-8)
+
+
+def test_a_plant_with_a_profile_keeps_its_snapshot_in_a_merit_order(run_cycle):
+    snapshots = "snapshot,agent,mw\nbreeze,GB,30\ngale,GB,100"
+    run = run_cycle('[nodal]\ndispatch = "merit_order"', snapshots=snapshots, **WINDY.as_inputs())
+    assert run.table("nodal_dispatch")["mw"].tolist() == pytest.approx([60, 30, 90, 0, 90, 90])
+    assert run.table("nodal_snapshots")["curtailed_mw"].tolist() == pytest.approx([0, 10])
