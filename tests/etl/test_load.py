@@ -18,8 +18,20 @@ def test_a_history_grows_and_is_corrected_without_erasing(write):
         write("month.csv", month)
         rateio.run(cycle, reports=False)
     again = rateio.run(cycle, reports=False)
+    assert values(again, "select count(*) from meta.sources where input = 'readings'") == [3]
     assert values(again, "select mw from clean_readings order by time") == [10, 11.5, 12]
     assert values(again, "select mw from input.readings order by mw") == [10, 11, 11.5, 12]
+
+
+@pytest.mark.slow
+def test_a_new_cycle_takes_the_history_over_and_new_hints_replace_an_earlier_reading(write):
+    write("months/1.csv", JANUARY)
+    write("months/2.csv", FEBRUARY)
+    cycle = write("cycle.toml", CYCLE + '{ path = "months/*.csv", keep_history = true }')
+    rateio.run(cycle, reports=False)
+    changes = {"cycle.name": "next", "inputs.readings.path": "months/2.csv"}
+    run = rateio.run(cycle, overrides=changes | {"inputs.readings.name": "B"}, reports=False)
+    assert values(run, "select meter from readings order by time") == ["A", "A", "B"]
 
 
 @pytest.mark.slow

@@ -42,6 +42,7 @@ def test_each_step_and_unit_gives_mean_mw(read, minutes, unit, mw):
         ("Data;Intervalo", ["15/03/2024;22:00 - 23:00", "15/03/2024;23:00 - 00:00"], {}),
         ("Ano;Mês;Dia;Hora", ["2024;mar;15;22:00", "2024;3;15;23:00"], {}),
         ("time", ["2024-03-15T22:00-03:00", "2024-03-16T02:00Z"], {}),
+        ("time (UTC-4)", ["2024-03-15 21:00", "2024-03-15 22:00"], {}),
         ("time (UTC)", ["2024-03-16 01:00", "2024-03-16 02:00"], {}),
         ("time", ["2024-03-15 21:00", "2024-03-15 22:00"], {"timezone": "America/Manaus"}),
         ("time", ["2024-03-15T22:00Z", "2024-03-15T23:00Z"], {"timezone": "America/Sao_Paulo"}),
@@ -111,6 +112,36 @@ def test_a_meter_that_was_changed_has_two_steps(read):
     loaded = read("readings", table(times, unit="MWh"))
     assert loaded.rows("minutes, mw")[5:7] == [(60, 6), (15, 28)]
     assert "changes from 60 to 15 minutes at 2024-03-15 06:00" in loaded.warnings
+
+
+@pytest.mark.parametrize(
+    ("times", "minutes"),
+    [
+        (every(15, "2024-03-15", 10) + every(60, "2024-03-15 03:00", 5), [15] * 10 + [60] * 5),
+        (every(60, "2024-03-15", 5) + every(15, "2024-03-15 05:30", 10), [60] * 5 + [15] * 10),
+        (
+            every(15, "2024-03-15", 8)
+            + every(60, "2024-03-15 02:00", 1)
+            + every(60, "2024-03-15 04:00", 4),
+            [15] * 8 + [60] * 5,
+        ),
+        (
+            every(60, "2024-03-15", 4)
+            + every(60, "2024-03-15 05:00", 1)
+            + every(15, "2024-03-15 06:00", 8),
+            [60] * 5 + [15] * 8,
+        ),
+    ],
+)
+def test_an_hour_between_two_steps_takes_the_longer_one_if_it_can(read, times, minutes):
+    assert read("readings", table(times)).column("minutes") == minutes
+
+
+@pytest.mark.parametrize(("sunrise", "first"), [(6, "2024-03-15 00:00"), (9, "2024-03-14 21:00")])
+def test_the_sun_tells_whether_a_z_means_utc(read, sunrise, first):
+    times = every(60, "2024-03-15", 24)
+    rows = (f"{t:%Y-%m-%dT%H:%M}Z,{int(sunrise <= t.hour < sunrise + 12)}" for t in times)
+    assert read("generation", "\n".join(["time,MW", *rows])).column("local")[0] == first
 
 
 def test_gaps_do_not_lengthen_a_step(read):

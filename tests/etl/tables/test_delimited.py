@@ -45,7 +45,9 @@ def test_details_say_how_the_file_was_read(read):
     }
 
 
-def test_lines_count_as_in_an_editor(read):
+@pytest.mark.parametrize("large_from", [0, bulk.FROM_BYTES])
+def test_lines_count_as_in_an_editor(read, monkeypatch, large_from):
+    monkeypatch.setattr(bulk, "FROM_BYTES", large_from)
     text = 'Título\n\nload,bus,peak_mw\n"two\nlines",1,5\n\nB,1,5\n'
     assert read("loads", text).column("line") == [4, 7]
 

@@ -52,6 +52,11 @@ def test_a_unit_above_or_below_the_header_counts(read, header):
     assert loaded.rows("load, peak_mw, offpeak_mw") == [("A", 5, 4)]
 
 
+def test_rates_are_converted_in_both_of_their_terms(read):
+    text = "Ponto;TUST ponta (R$/MW.mês);TUST fora ponta (R$/kW.ano)\nP;5500;60\n"
+    assert read("connection_points", text).rows("tust_peak, tust_offpeak") == [(5.5, 5)]
+
+
 def test_a_rating_in_mva_counts_as_mw(read):
     loaded = read("circuits", "De;Para;X%;Capacidade (MVA)\n1;2;5;300\n")
     assert loaded.column("capacity_mw") == [300]

@@ -53,4 +53,5 @@ def test_every_unreadable_cell_is_reported_at_once(refusal):
 
 def test_a_percent_sign_counts_in_the_unit_of_the_column(read):
     assert read("circuits", "de;para;x_pct\n1;2;5,2%\n").column("x_pct") == [5.2]
+    assert read("circuits", "de;para;X (pu)\n1;2;5%\n").column("x_pct") == [5]
     assert read("generators", "usina;barra;potencia;share\nA;1;9;25%\n").column("share") == [0.25]
