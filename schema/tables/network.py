@@ -3,30 +3,47 @@
 from rateio.schema.declare import boolean, input_table, number, text
 
 _BUS = ("buses.bus",)
+_FROM = ("de", "barra_de", "origem", "barra_origem")
+_TO = ("para", "barra_para", "destino", "barra_destino")
 
 BUSES = input_table(
     "buses",
     "The buses in service.",
-    text("bus", "Identifier of the bus.", aliases=("barra",)),
-    text("name", "Name of the bus.", optional=True, aliases=("nome",)),
+    text("bus", "Identifier of the bus.", aliases=("barra", "numero")),
+    text("name", "Name of the bus.", optional=True, aliases=("nome", "nome_da_barra", "bus_name")),
     text("area", "Area or submarket.", optional=True, aliases=("submercado", "subsistema")),
     text("area_name", "Name of the area, where `area` is a number.", optional=True),
     boolean(
         "is_reference", "Whether it is a reference bus.", default=False, aliases=("referencia",)
     ),
-    number("kv", "Base voltage.", unit="kV", optional=True, minimum=0, aliases=("tensao",)),
-    number("latitude", "Latitude.", unit="°", optional=True, minimum=-90, maximum=90),
-    number("longitude", "Longitude.", unit="°", optional=True, minimum=-180, maximum=180),
+    number(
+        "kv",
+        "Base voltage.",
+        unit="kV",
+        optional=True,
+        minimum=0,
+        aliases=("tensao", "tensao_base", "base_kv"),
+    ),
+    number(
+        "latitude", "Latitude.", unit="°", optional=True, minimum=-90, maximum=90, aliases=("lat",)
+    ),
+    number(
+        "longitude",
+        "Longitude.",
+        unit="°",
+        optional=True,
+        minimum=-180,
+        maximum=180,
+        aliases=("lon", "lng"),
+    ),
     key=("bus",),
 )
 
 CIRCUITS = input_table(
     "circuits",
     "The lines, transformers and series compensators in service.",
-    text(
-        "from_bus", "Bus that a positive flow leaves.", references=_BUS, aliases=("de", "barra_de")
-    ),
-    text("to_bus", "Bus that it enters.", references=_BUS, aliases=("para", "barra_para")),
+    text("from_bus", "Bus that a positive flow leaves.", references=_BUS, aliases=_FROM),
+    text("to_bus", "Bus that it enters.", references=_BUS, aliases=_TO),
     text("circuit", "Tells parallel circuits apart.", default="1", aliases=("circuito",)),
     number("x_pct", "Reactance on a 100 MVA base.", unit="%", aliases=("reatancia",)),
     number(
@@ -61,8 +78,8 @@ DC_LINKS = input_table(
     "dc_links",
     "Direct-current links, each with its scheduled transfer.",
     text("link", "Identifier of the link or pole.", aliases=("elo",)),
-    text("from_bus", "Bus of the rectifier.", references=_BUS, aliases=("de", "barra_de")),
-    text("to_bus", "Bus of the inverter.", references=_BUS, aliases=("para", "barra_para")),
+    text("from_bus", "Bus of the rectifier.", references=_BUS, aliases=_FROM),
+    text("to_bus", "Bus of the inverter.", references=_BUS, aliases=_TO),
     number("transfer_mw", "Power withdrawn at from_bus.", unit="MW", aliases=("transferencia",)),
     number(
         "loss_mw", "Power that does not reach to_bus.", unit="MW", default=0.0, aliases=("perda",)
@@ -80,7 +97,13 @@ GENERATORS = input_table(
         "Installed or contracted power of the whole plant.",
         unit="MW",
         minimum=0,
-        aliases=("capacidade", "potencia"),
+        aliases=(
+            "capacidade",
+            "potencia",
+            "potencia_instalada",
+            "capacidade_instalada",
+            "potencia_outorgada",
+        ),
     ),
     number(
         "min_mw", "Least output of the whole plant.", unit="MW", default=0.0, aliases=("minimo",)
@@ -106,13 +129,18 @@ LOADS = input_table(
     "The loads.",
     text("load", "Name of the load.", aliases=("carga",)),
     text("bus", "Bus that it draws from.", references=_BUS, aliases=("barra",)),
-    number("peak_mw", "Demand in the peak period.", unit="MW", aliases=("ponta", "ponta_mw")),
+    number(
+        "peak_mw",
+        "Demand in the peak period.",
+        unit="MW",
+        aliases=("ponta", "ponta_mw", "demanda_ponta"),
+    ),
     number(
         "offpeak_mw",
         "Demand in the off-peak period; by default peak_mw.",
         unit="MW",
         optional=True,
-        aliases=("fora_ponta", "fora_ponta_mw"),
+        aliases=("fora_ponta", "fora_ponta_mw", "demanda_fora_ponta"),
     ),
     text("meter", "The series in `readings` that it follows.", optional=True, aliases=("medidor",)),
     key=("load",),
