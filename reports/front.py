@@ -1,6 +1,7 @@
 """The cover, the first page and the place to sign."""
 
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 
 from rateio.reports.document import KeyFigure, Section
 from rateio.reports.findings import decisive_findings
@@ -98,11 +99,13 @@ def _opening(db: Database, run: StoredRun, say: Voice) -> str:
 
 def _key_figures(sections: Sequence[Section]) -> list[KeyFigure]:
     """Take each job's best figure, then each one's second best, while there is room."""
-    places = sorted(
-        (rank, job) for job, s in enumerate(sections) for rank in range(len(s.key_figures))
-    )
-    chosen = sorted((job, rank) for rank, job in places[:_MOST_KEY_FIGURES])
-    return [sections[job].key_figures[rank] for job, rank in chosen]
+    offered: list[tuple[int, int, KeyFigure]] = []
+    for job, section in enumerate(sections):
+        shown = {figure.value for *_, figure in offered}  # two jobs may share out the same revenue
+        new = [figure for figure in section.key_figures if figure.value not in shown]
+        offered += [(rank, job, figure) for rank, figure in enumerate(new)]
+    chosen = sorted(offered, key=itemgetter(0, 1))[:_MOST_KEY_FIGURES]
+    return [figure for *_, figure in sorted(chosen, key=itemgetter(1, 0))]
 
 
 def _without_changes(run: StoredRun, say: Voice) -> str:

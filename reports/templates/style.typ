@@ -67,7 +67,7 @@
 })
 
 #let decisions(..rows) = grid(
-  columns: (11.5em, 1fr), column-gutter: 0pt, inset: (y: 0.55em),
+  columns: (11.5em, 1fr), column-gutter: 0pt, inset: (y: 0.7em),
   stroke: (_, y) => if y > 0 { (top: 0.5pt + rule) },
   ..for (anchor, title, body) in rows.pos() {
     (pad(right: 1em, par(justify: false, link(anchor, strong(title)))), par(breaking(body)))
