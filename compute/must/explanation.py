@@ -62,8 +62,8 @@ def _margins(context: Context, point: str) -> Iterator[Explanation]:
         year = f" {contract['year']}" if contract["year"] else ""
         name = f"{point}, {contract['period']}{year}"
         yield _explanation(
-            f"{name}: expected cost of {contract['must_mw']:,.3f} MW "
-            f"({contract['strategy']}, {contract['rule']})",
+            f"{name}: expected cost of {contract['must_mw']:,.3f} MW at "
+            f"{contract['tariff']:.3f} R$/kW·month ({contract['strategy']}, {contract['rule']})",
             {part: contract[part] for part in _PARTS},
         )
         for step_mw, word in ((1, "more"), (-1, "less")):

@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 from rateio.compute.must.forecast import Normals, fit, grown, relative_errors
-from rateio.compute.must.substation_draws import published_draws, seasonal_levels_mw
+from rateio.compute.must.history import MonthlyPeaks
+from rateio.compute.must.meter_route import Future
+from rateio.compute.must.settings import MustSettings
+from rateio.compute.must.substation_draws import history_draws, published_draws, seasonal_levels_mw
 
 SEASON = 100 + 10 * np.cos(np.arange(12) / 12 * 2 * np.pi)
 
@@ -81,3 +84,19 @@ def test_the_published_draw_scales_by_the_spread_in_size_and_stops_at_zero():
     draws = published_draws(peaks_mw, np.array([0, 0, 0, 1]), normals)
     assert draws.errors[:, 0, :, 0] == pytest.approx(np.array([[10 / 20, -1], [0, 0]]))
     assert draws.spread_mw == pytest.approx(peaks_mw)
+
+
+def test_a_history_that_ends_in_june_is_half_a_year_further_from_the_contract():
+    history = np.repeat([np.nan, 101.0, 104, 100], [6, 12, 12, 12])
+    normals = [Normals.drawn(np.random.default_rng(0), len(history), 6000)]
+    drawn = relative_errors(fit(history), normals, first_year=4, default_uncertainty=0.05)
+    step = np.sqrt((0.03**2 + 0.04**2) / 2)
+    assert drawn.std() == pytest.approx(step * np.sqrt(1.5), rel=0.03)
+
+
+def test_a_gap_at_one_substation_is_no_fall_in_its_clusters_load():
+    peaks_mw = np.outer([1, 2], np.tile(SEASON, 3))
+    peaks_mw[1, 13:17] = np.nan
+    normals = [Normals.drawn(np.random.default_rng(0), 36, 50)]
+    future = Future(MonthlyPeaks(2020, {}), 2023, normals, MustSettings())
+    assert history_draws(future, peaks_mw, np.array([0, 0])).errors == pytest.approx(0, abs=1e-6)

@@ -162,3 +162,15 @@ def test_the_audits_notice_a_wrong_result(run_must, damage, claim):
     run.context.db.execute(damage)
     [failed] = run.failed_audits()
     assert claim in failed
+
+
+def test_later_years_keep_julys_tariff_and_a_saving_has_its_own_error(run_must):
+    run = run_must(
+        "[must]\nyear = 2025\nyears = 2",
+        connection_points="point,tust_peak,tust_peak_from_july,must_peak_mw\nA,2,4,100",
+        demand_scenarios=scenarios(low=[100] * 12, high=[104] * 12),
+    )
+    rows = run.table("must_contracts").query("strategy == 'existing'").sort_values("year")
+    assert rows["tariff"].tolist() == [3, 4]
+    assert rows["standard_error"].tolist() == pytest.approx([2 * 36_000, 2 * 48_000])
+    assert rows["saving_standard_error"].tolist() == [0, 0]

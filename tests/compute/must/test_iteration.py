@@ -38,6 +38,16 @@ def test_at_a_shared_bus_only_the_points_own_contract_moves_the_tust(run_cycle):
     assert contracts(run, "tariff")["system"] == pytest.approx(basic + border)
 
 
+def test_each_period_pays_its_own_basic_tariff_and_the_border(run_cycle):
+    offpeak = scenarios(period="offpeak", only=[99] * 12)
+    loads = "load,bus,peak_mw,offpeak_mw\nLa,a,60,25\nLb,b,30,40"
+    run = run_cycle(TUST + "[must]", **SHARED_BUS | {"demand_scenarios": offpeak, "loads": loads})
+    bus = run.table("tust").set_index("bus").loc["a"]
+    assert bus["load_offpeak"] != pytest.approx(bus["load_peak"])
+    border = 2_040_000 / 12_000 / (60 + 25)
+    assert contracts(run, "tariff")["system"] == pytest.approx(bus["load_offpeak"] + border)
+
+
 def test_at_a_shared_bus_the_point_must_say_whose_it_is(run_cycle):
     with pytest.raises(InputError, match="contract of Ours, Theirs at its bus"):
         run_cycle(TUST + "[must]\niterate = true", **SHARED_BUS)

@@ -124,3 +124,30 @@ def test_a_part_of_a_year_is_settled_from_the_meter_up_to_the_last_closed_month(
     assert bills["cost"].tolist() == pytest.approx([1000 * (120 + 3 * 10)] * 2)
     with pytest.raises(InputError, match="no measured demand for 04/2021"):
         run_must(sections + 'last_month = "04"', **inputs)
+
+
+def test_the_billed_demand_comes_before_the_meter(run_must):
+    run = run_must(
+        "[must]\noptimise = false\nsettlement.year = 2021",
+        connection_points=POINTS,
+        readings=readings(M=load(100)[:"2021-02"]),
+        measured_demand="point,period,year,month,mw\nA,offpeak,2021,2,107",
+    )
+    assert run.table("must_settlement")["demand_mw"].tolist() == [100, 107]
+
+
+@pytest.mark.parametrize(("is_holiday", "peak_mw"), [("false", 120), ("true", 100)])
+def test_the_20th_of_november_is_a_setting(run_must, is_holiday, peak_mw):
+    mw = load(100, "2023", 2023)
+    mw["2023-11-20 19:00"] = 120  # a Monday
+    sections = f"[must]\nscenarios = 1\nnovember_20_is_holiday = {is_holiday}"
+    run = run_must(sections, connection_points=POINTS, readings=readings(M=mw))
+    assert run.table("must_monthly_peaks").query("period == 'peak'")["mw"].max() == peak_mw
+
+
+def test_the_simple_rule_takes_only_the_last_years_peak(run_must):
+    mw = pd.concat([load(130, "2019", 2019), load(100, "2020")])
+    sections = '[must]\nperiods = ["peak"]\nscenarios = 1'
+    run = run_must(sections, connection_points=POINTS, readings=readings(M=mw))
+    simple = run.table("must_backtest").query("method == 'last_year_peak'")
+    assert simple["must_mw"].tolist() == [130, 100]

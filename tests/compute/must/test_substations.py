@@ -39,6 +39,8 @@ def demand(run, period="offpeak", column="mean_mw"):
 
 def test_a_points_demand_is_a_signed_sum_of_dc_flows(study):
     run = study(CERTAIN + "growth = 0.1")
+    later = study(CERTAIN + "growth = 0.1\nyears = 2").table("must_demand").query("year == 2023")
+    assert later.query("point == 'A'")["mean_mw"].mean() == pytest.approx(1.21 * 50)
     assert demand(run) == pytest.approx({"A": 1.1 * 50, "B": 1.1 * 40, "Shared": 1.1 * 60 / 2})
     assert set(run.table("must_contracts")["route"]) == {"substations"}
     assert len(run.table("must_risk")) == 2
@@ -91,6 +93,15 @@ def test_the_backtest_tries_both_draws_on_a_replay_of_the_readings(study):
     assert found.loc[("last_year_peak", ""), "must_mw"] == pytest.approx(50, abs=0.002)
     assert found.loc[("system", "history"), "regret"] == pytest.approx(0, abs=1e-4)
     assert found.loc[("system", "published"), "regret"] > 0.2
+
+
+def test_the_backtest_takes_no_coincidence_from_the_year_that_it_tests(study):
+    moved = pd.concat([load(30, "2020", 2020), load(30, peak_hour=7)])
+    run = study(CERTAIN, readings=readings(Ma=load(60, "2020"), Mb=moved))
+    trial = run.table("must_backtest").query("point == 'A' and period == 'offpeak'")
+    chosen_mw = trial.query("method == 'system' and draw == 'history'")["must_mw"].item()
+    assert chosen_mw == pytest.approx(50 / 1.1, abs=0.002)
+    assert set(run.table("must_clusters")["days"]) == {262 - 10 + 261 - 9}  # weekdays less holidays
 
 
 def test_a_cluster_draws_the_errors_of_its_own_history_in_any_row_order(study):
