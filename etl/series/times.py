@@ -76,7 +76,11 @@ def title_period(sheet: Sheet, order: DateOrder) -> tuple[datetime, datetime] | 
 def _seen(table: pd.DataFrame, cells: "pd.Series[str]") -> dict[str, Seen]:
     groups = table.groupby(cells, sort=False).agg(line=("line", "min"), rows=("rows", "sum"))
     return dict(
-        zip(groups.index, map(Seen, groups["line"].tolist(), groups["rows"].tolist()), strict=True)
+        zip(
+            groups.index.tolist(),
+            map(Seen, groups["line"].tolist(), groups["rows"].tolist()),
+            strict=True,
+        )
     )
 
 
@@ -86,7 +90,7 @@ def _dates(sheet: Sheet, layout: Layout, table: pd.DataFrame) -> list[Stamp | No
         header = sheet.headers[layout.calendar["date"]]
         usual = layout.date_order or _order_in_title(sheet, cells)
         stamps = parsed_stamps(sheet, header, cells, usual)
-        return [stamps.get(cell) for cell in table["date"]]
+        return list(map(stamps.get, table["date"].tolist()))
     written = table["year"] + "-" + table["month"] + "-" + table["day"]
     header = ", ".join(sheet.headers[layout.calendar[part]] for part in ("year", "month", "day"))
     stamps = parsed(sheet, header, _seen(table, written), _from_parts, "a date", "Correct it.")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import zip_longest
 
 from rateio.etl.tables.grid import NATIVE_NUMBER, Row
@@ -26,11 +27,12 @@ class Vocabulary:
     def count(self, cells: Sequence[str]) -> int:
         """Count the known headers in a row. `Medidor:` is a title's label, not a header."""
         words = {cell for cell in cells if 0 < len(cell) < 200 and not is_figure(cell)}
-        return sum(
-            not self._known.isdisjoint(map(squeezed, (word, split_unit(word)[0], unlabelled(word))))
-            for word in words
-            if not word.endswith(":")
-        )
+        return sum(not self._known.isdisjoint(_spellings(w)) for w in words if not w.endswith(":"))
+
+
+@lru_cache(maxsize=2**12)
+def _spellings(header: str) -> tuple[str, ...]:
+    return tuple(map(squeezed, (header, split_unit(header)[0], unlabelled(header))))
 
 
 def is_figure(cell: str) -> bool:

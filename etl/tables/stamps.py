@@ -49,6 +49,7 @@ class Stamp(NamedTuple):
     offset: timedelta | None = None
 
 
+@lru_cache(maxsize=2**16)  # files of one meter each have the same times
 def parse_stamp(cell: str, order: DateOrder) -> Stamp | None:
     if usual := _USUAL.fullmatch(cell):  # nearly all, and far quicker to read
         day, clock = _parse_day(usual[1], order), parse_clock(usual[2])
