@@ -35,7 +35,7 @@ def geographic(axes: Axes, say: Voice, nodes: pd.DataFrame, edges: Edges, value_
     if len(points):
         _add_brazil(axes, points)
         narrowing = max(np.cos(np.radians(points[:, 1].mean())), 0.1)
-        across, up = axes.dataLim.size + 0.01
+        across, up = np.add(axes.dataLim.size, 0.01)
         axes.set_aspect(1 / narrowing, adjustable="datalim")
         set_height(axes, float(np.clip(5 * up / (across * narrowing), 3, 5.2)))
     degrees = ((axes.xaxis, say("W", "O"), say("E", "L")), (axes.yaxis, "S", "N"))
