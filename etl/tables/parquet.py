@@ -18,7 +18,9 @@ def parquet_grid(db: Database, file: File) -> Grid:
     content = f"read_parquet({exact_path(file.path)}, hive_partitioning = false)"
     with _refusing_damage(file):
         columns = db.rows(f"describe from {content}")
-
+        size = db.value(f"select count(*) from {content}") * len(columns)
+        limits.enforce("columns", len(columns), limits.COLUMNS, file.name)
+        limits.enforce("cells", size, limits.PARQUET_CELLS, file.name)
         cells = ", ".join(
             f"{_as_text(f'#{n + 1}', kind)} as c{n}" for n, (_, kind, *_) in enumerate(columns)
         )

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-import pandas as pd
 import sqlalchemy as sa
 
 from rateio.etl.tables import limits
@@ -27,14 +26,11 @@ _BOOLEANS = {
 }
 
 
-def typed_frame(sheet: Sheet, columns: Sequence[Column]) -> pd.DataFrame:
-    """Return `line` and these columns. A row with an unreadable cell is reported and left out."""
-    query = typed_query(sheet, columns, [column.name for column in columns if column.required])
-    return sheet.source.db.frame(f"{query} order by line")
-
-
 def typed_query(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]) -> str:
-    """As `typed_frame`, but in SQL. Of the columns, the header must have those `needed`."""
+    """Return SQL for `line` and these columns, of which the header must have those `needed`.
+
+    A row with an unreadable cell is reported and left out.
+    """
     matches = match_columns(sheet, columns, needed)
     drop_remarks(sheet)
     numeric = [match for match in matches if isinstance(match.column.type, sa.Double)]
