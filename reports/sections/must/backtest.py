@@ -53,7 +53,7 @@ def _finding(subject: Subject, rows: pd.DataFrame) -> str:
     say, best = subject.say, rows.iloc[0]
     years = subject.db.rows("select distinct year from must_backtest order by year")
     span, regret = say.listing(year for (year,) in years), say.percent(best["regret"])
-    replayed = subject.db.value("select count(*) from must_clusters") > 0
+    replayed = bool(subject.db.rows("from must_clusters limit 1"))
     return say(
         f"The contracts for {span} were chosen from earlier years alone, and billed on the demand "
         f"that followed, at this cycle's tariffs and growth. The cheapest method, "

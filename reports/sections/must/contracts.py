@@ -151,7 +151,8 @@ def _differences(subject: Subject, rows: pd.DataFrame) -> list[Block]:
     if len(rows) < 2:
         return []
     low, high = (
-        f"{say.short_money(totals[at])} ({names[at]})" for at in (totals.idxmin(), totals.idxmax())
+        f"{say.short_money(totals.iloc[at])} ({names.iloc[at]})"
+        for at in (int(totals.argmin()), int(totals.argmax()))
     )
     base = rows["passed_on"].min()
     series = {

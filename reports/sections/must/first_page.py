@@ -67,13 +67,19 @@ def changes(subject: Subject) -> list[str]:
     if not (now and before):
         return []
     was, becomes = _amounts(say, before), _amounts(say, now)
-    costs = say.short_money(before["cost"]), say.short_money(now["cost"])
+    old, new = say.short_money(before["cost"]), say.short_money(now["cost"])
+    amounts = say(f"goes from {was} to {becomes}", f"passa de {was} para {becomes}")
+    if was == becomes:
+        amounts = say(f"stays at {was}", f"segue em {was}")
+    cost = say(f"goes from {old} to {new}", f"passa de {old} para {new}")
+    if old == new:
+        cost = say(f"stays at {old}", f"segue em {old}")
+    elif before["cost"]:
+        cost += f" ({say.percent(now['cost'] / before['cost'] - 1, signed=True)})"
     return [
         say(
-            f"The MUST goes from {was} to {becomes}, and its expected cost from {costs[0]} to "
-            f"{costs[1]}.",
-            f"O MUST passa de {was} para {becomes}, e o seu custo esperado, de {costs[0]} para "
-            f"{costs[1]}.",
+            f"The MUST {amounts}, and its expected cost {cost}.",
+            f"O MUST {amounts}, e o seu custo esperado {cost}.",
         )
     ]
 

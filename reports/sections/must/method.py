@@ -120,7 +120,7 @@ def _in_words(say: Voice, rule: dict[str, Any]) -> str:
             f" Um ano que nunca chega a {floor} do MUST tem sobrecontratação e paga {factor} vezes "
             "a TUST sobre o que faltou.",
         )
-    return text + (rule["rule"] == "current") * say(
+    return text + bool(rule["rule"] == "current") * say(
         " These factors and the overcontracting formula rest on secondary sources and on the 2010 "
         "rule.",
         " Esses fatores e a fórmula da sobrecontratação se apoiam em fontes secundárias e na regra "

@@ -72,3 +72,18 @@ def test_a_study_of_substations_shows_its_clusters_risk_and_backtest(run_cycle):
     assert list(tables["MUST to declare, by year"].rows) == ["point", "period", "2022", "2023"]
     assert tables["Substations whose loads move together"].rows["members"].sum() == 2
     assert any(isinstance(block, Notice) and "15-minute" in block.text for block in section.blocks)
+
+
+def test_a_new_tariff_changes_the_cost_and_not_the_contract(run_cycle):
+    inputs = {"demand_scenarios": scenarios(only=[110] * 12)}
+    run_cycle("[must]", connection_points="point,tust_peak\nA,1", **inputs)
+    run = run_cycle(
+        "[must]",
+        {"cycle.name": "next", "cycle.previous": "test"},
+        connection_points="point,tust_peak\nA,1.1",
+        **inputs,
+    )
+    assert plain(section_of(run, "en").changes) == (
+        "The MUST stays at 100.0 MW at peak, and its expected cost goes from R$ 1.32 million to "
+        "R$ 1.45 million (+10.0%)."
+    )
