@@ -3,10 +3,9 @@
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Annotated
 
 import pandas as pd
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from rateio.etl.networks import islands
 from rateio.etl.networks.anarede import network as anarede
@@ -17,7 +16,7 @@ from rateio.etl.networks.matpower import network as matpower
 from rateio.etl.networks.matpower.case import read_case
 from rateio.etl.networks.network import Network
 from rateio.etl.source import Reader, Source
-from rateio.etl.tables.hints import _known_encoding
+from rateio.etl.tables.hints import Encoding
 from rateio.schema.errors import InputError, Problem
 from rateio.schema.settings import Settings
 
@@ -29,7 +28,7 @@ class NetworkHints(Settings):
     """Gives each circuit an annual cost of this many R$ for each MW of its rating."""
     default_capacity_mw: float | None = Field(default=None, gt=0)
     """The rating of the circuits that have none in the file."""
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    encoding: Encoding | None = None
     """The file's text encoding, if it is not UTF-8, UTF-16 or cp1252."""
 
 

@@ -11,7 +11,7 @@ from rateio.etl.quality.readings import Readings
 from rateio.schema.database import Database
 
 _MICROSECONDS = 1_000_000
-_BLOCK_READINGS = 2_500_000
+_BLOCK_READINGS = 7_500_000  # in a file sorted by time, each block costs a whole scan
 _BLOCK_SERIES = 30_000  # so that a series' number fits in 16 bits, which NumPy sorts in one pass
 
 

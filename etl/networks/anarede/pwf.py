@@ -88,7 +88,7 @@ def _line(record: Record) -> int:
 def _records(
     sections: Sequence[Section], layout: layouts.Layout, log: Log
 ) -> Mapping[str, list[Record]]:
-    records = defaultdict(list)
+    records: dict[str, list[Record]] = defaultdict(list)
     for section in (section for section in sections if section.rows and section.code != "DCTE"):
         if fields := layout.get(section.code):
             records[section.code] += [read_record(*row, fields, log) for row in section.rows]

@@ -47,7 +47,7 @@ def _in_service(case: Case, table: pd.DataFrame, status: str, *ends: str) -> pd.
 
 def _bus_table(bus: pd.DataFrame, names: BusNames) -> pd.DataFrame:
     columns = bus.assign(
-        name=[names.get(number) or None for number in bus["bus"]],
+        name=bus["bus"].map(lambda number: names.get(number) or None),
         area=_text(bus["bus_area"]),
         is_reference=bus["bus_type"] == _REFERENCE,
         kv=bus["base_kv"].where(bus["base_kv"] != 0),

@@ -78,3 +78,14 @@ def test_the_order_of_the_rows_changes_nothing(seed):
     one, other = assessed(rows), assessed(rows[draw.permutation(len(rows))])
     assert one.summary == other.summary
     assert one.flags.tobytes() == other.flags.tobytes()
+
+
+def test_a_quarter_inside_an_hour_of_the_same_file_conflicts_with_it():
+    rows = together(series([5, 6]), series([7], [2], minutes=15))
+    assert flags(rows) == [("duplicate", "dropped", 0.5, 1)]
+
+
+def test_only_a_correction_settles_unequal_copies():
+    rows = series([5, 6, 9], [0, 1, 1])
+    assert flags(rows, ruling(1, 1, KEPT)) == [("duplicate", "dropped", 1, 1)]
+    assert assessed(rows, ruling(1, 1, CORRECTED, 6)).summary["peak"] == 6

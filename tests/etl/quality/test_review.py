@@ -106,6 +106,28 @@ def test_a_profile_is_corrected_in_its_own_unit_and_percentages_are_noticed(tmp_
     assert '"wind" is in pu' not in loaded.messages
 
 
+def test_a_correction_in_mw_carries_over_to_pu(tmp_path):
+    loaded = checked(
+        tmp_path,
+        generation="profile,time,mw,pu\n" + rows(["10,0.2", "15,0.3", "20,0.4"], "wind"),
+        quality_overrules=f"profile,time,action,mw\nwind,{stamp(1)},correct,25\n",
+    )
+    assert loaded.db.rows("select mw, pu from clean_generation order by time")[1] == (25, 0.5)
+
+
+def test_a_profile_in_two_units_is_refused(tmp_path, write):
+    write("1.csv", "profile,time,mw\n" + rows([10, 15], "wind"))
+    write("2.csv", "profile,time,pu\n" + rows([None, None, 0.4, 0.5], "wind"))
+    [problem] = problems(tmp_path, 'generation = "?.csv"')
+    assert 'profile "wind" is given partly in MW and partly in pu' in problem
+
+
+def test_a_doubtful_peak_that_is_used_is_decisive(tmp_path):
+    [finding] = checked(tmp_path, readings=HEADER + rows([10, 11, 40, *range(12, 22)])).findings
+    assert finding["decisive"]
+    assert "They set the peak of 40 MW" in finding["message"]
+
+
 def test_many_series_with_one_fault_make_few_findings(tmp_path, monkeypatch):
     monkeypatch.setattr(blocks, "_BLOCK_READINGS", 10)
     monkeypatch.setattr(review, "_MOST_UNSTORED_ROWS", 4)

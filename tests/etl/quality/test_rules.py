@@ -129,3 +129,34 @@ def test_a_rule_can_be_told_only_to_flag():
         ("spike", "kept", 100, 1),
         ("zero", "dropped", 101, 1),
     ]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_peak_that_builds_up_or_fades_is_no_spike(order):
+    values = with_run(100, [140, 200, 280, 380][::order])
+    assert flags(values) == []
+
+
+def test_working_days_set_the_usual_peak_even_if_they_are_few():
+    values = load(70)
+    values[24 * 7 * np.arange(10)[:, None] + [12, 36, 60]] = 350
+    assert flags(values) == []
+
+
+def test_idle_days_do_not_lower_the_usual_peak():
+    values = np.append(np.zeros(24 * 300), solar(30))
+    assert assessed(values, is_generation=True).summary["usable"] == len(values)
+
+
+def test_three_equal_readings_are_too_few_to_be_stuck():
+    assert flags(with_run(100, [75] * 3), stuck_hours=1) == []
+
+
+def test_0_999_mw_is_a_reading_at_a_meter_of_about_that_size():
+    assert flags(with_run(100, [0.999], load() / 80)) == []
+
+
+def test_a_weekly_stop_is_a_habit():
+    values = load()
+    values[3::168] = 0
+    assert flags(values) == []

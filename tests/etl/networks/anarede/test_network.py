@@ -143,3 +143,12 @@ def test_the_current_layout_is_told_without_its_rulers():
 def test_a_section_whose_old_columns_are_unknown_is_refused():
     with pytest.raises(InputError, match="DCSC cannot be read in the old layout"):
         from_pwf(OLD.replace("FIM", "DCSC\n1001      20 3\n9999\nFIM"))
+
+
+def test_parallel_dc_lines_share_the_current():
+    network, _ = from_pwf(pwf_with(DC_LINK + "DCLI\n  10      20 2      40.\n99999\n"))
+    assert cells(network.dc_links, "loss_mw") == [(pytest.approx(8 * 0.2**2),)]
+
+
+def test_a_rating_of_zero_is_none():
+    assert cells(from_pwf(PWF.replace(" 200\n", "  0.\n"))[0].circuits, "capacity_mw")[2] == (None,)

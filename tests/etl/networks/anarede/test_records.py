@@ -73,3 +73,8 @@ def test_parallels_without_a_number_take_the_free_ones():
 def test_a_record_that_cannot_apply_is_refused(section, records, message):
     with pytest.raises(InputError, match=message):
         changed(section, *records)
+
+
+def test_a_bus_that_is_removed_and_added_again_has_only_its_new_circuits():
+    again = "DBAR\n    2E\n    2 L\n99999\nDLIN\n    2         1 2            30.\n99999\n"
+    assert cells(from_pwf(pwf_with(again))[0].circuits, ENDS) == [("1", "3", "1"), ("2", "1", "2")]
