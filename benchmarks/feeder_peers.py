@@ -19,7 +19,13 @@ def solve(case: Mapping[str, Any], algorithm: str, repeats: int = 1, **options: 
     from pandapower.converter.pypower import from_ppc
 
     net = from_ppc({**case, "baseMVA": float(case["baseMVA"])})
-    options |= {"algorithm": algorithm, "tolerance_mva": 5e-9, "max_iteration": 100}
+    # A branch of almost no impedance keeps pandapower's mismatch above the tighter tolerance.
+    has_jumper = np.hypot(*case["branch"][:, 2:4].T).min() < 1e-6
+    options |= {
+        "algorithm": algorithm,
+        "tolerance_mva": 1e-7 if has_jumper else 5e-9,
+        "max_iteration": 100,
+    }
     seconds = timeit.repeat(lambda: pandapower.runpp(net, **options), repeat=repeats, number=1)
     return {
         "node": net.res_bus.index.astype(str).tolist(),

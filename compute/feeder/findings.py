@@ -140,7 +140,7 @@ def _of_voltages(pricing: Pricing) -> Iterator[Finding]:
     if pricing.flows.voltage_pu is None:
         return
     voltage, (low, high) = np.abs(pricing.flows.voltage_pu), _USUAL_VOLTAGE_PU
-    if count := np.count_nonzero((voltage < low) | (voltage > high)):
+    if count := int(np.count_nonzero((voltage < low) | (voltage > high))):
         worst = np.argmax(np.abs(voltage - 1))
         node = pricing.feeder.nodes[worst]
         yield Finding(

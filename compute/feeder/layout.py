@@ -67,7 +67,7 @@ class _Rows:
 
     @cached_property
     def has_power(self) -> Flags:
-        return self.nodes[["load_kw", "generation_kw"]].to_numpy().any(axis=1)
+        return self.nodes[["load_kw", "generation_kw"]].any(axis=1).to_numpy()
 
     def names(self, chosen: Indices | Flags, most: int = 10) -> str:
         return listing(self.nodes["node"].to_numpy()[chosen], most)

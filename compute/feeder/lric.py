@@ -50,4 +50,5 @@ class Reinforcements:
 def exponent(growth: Floats, discount_rate: float) -> Floats:
     """Return k, which is infinite where flows do not grow."""
     with np.errstate(divide="ignore"):
-        return np.log1p(discount_rate) / np.log1p(np.where(growth > 0, growth, 0.0))
+        power: Floats = np.log1p(discount_rate) / np.log1p(np.where(growth > 0, growth, 0.0))
+    return power

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from rateio.compute.feeder.tree import Complexes, Tree
 from rateio.compute.grid.arrays import Floats, Names
 
@@ -38,7 +40,7 @@ class Feeder:
     def to_nodes(self) -> Names:
         return self.nodes[1:]
 
-    def branch_name(self, branch: int) -> str:
+    def branch_name(self, branch: int | np.integer) -> str:
         return f"{self.nodes[self.tree.parent[branch]]} – {self.nodes[branch + 1]}"
 
     def scaled(self, load: float, generation: float = 1.0) -> Self:

@@ -24,7 +24,8 @@ class Tree:
         self.parent = parent
         size = len(parent) + 1
         children = sp.csc_array((np.ones(size - 1), (parent, np.arange(1, size))), (size, size))
-        self._incidence = splu(
+        # SciPy's stubs lack the transposed solve.
+        self._incidence: Any = splu(
             sp.eye_array(size, format="csc") - children,
             permc_spec="NATURAL",
             diag_pivot_thresh=0,

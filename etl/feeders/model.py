@@ -21,8 +21,8 @@ class FeederModel:
 
 def connected_parts(nodes: "pd.Index[str]", branches: pd.DataFrame) -> NDArray[np.int32]:
     """Label each node with the part that these branches join it to."""
-    ends = nodes.get_indexer(branches["from_node"]), nodes.get_indexer(branches["to_node"])
-    graph = coo_array((np.ones(len(branches)), ends), shape=(len(nodes), len(nodes)))
+    start, end = (nodes.get_indexer(pd.Index(branches[at])) for at in ("from_node", "to_node"))
+    graph = coo_array((np.ones(len(branches)), (start, end)), shape=(len(nodes), len(nodes)))
     return connected_components(graph, directed=False)[1]
 
 

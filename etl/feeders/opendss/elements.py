@@ -68,7 +68,9 @@ class _Reduction:
         return branches, self._on_a_branch(nodes, branches)
 
     def _require_numbers(self, *by_bus: pd.DataFrame) -> None:
-        faulty = [bus for rows in by_bus for bus in rows.index[~np.isfinite(rows).all(axis=1)]]
+        faulty = [
+            bus for rows in by_bus for bus in rows.index[~rows.apply(np.isfinite).all(axis=1)]
+        ]
         if faulty:
             cause = f"a power or an impedance is not a number at bus {listing(faulty)}"
             raise InputError(Problem(cause, "Correct the elements there.", self._file))
@@ -285,7 +287,7 @@ def _branch(start: str, end: str, ohms: complex, is_open: bool) -> Row:
     return {"from_node": start, "to_node": end, **impedance, "is_open": is_open, "length_km": None}
 
 
-def _balanced(ohms: NDArray[np.complex128], live: NDArray[np.bool_]) -> complex:
+def _balanced(ohms: NDArray[np.complexfloating], live: NDArray[np.bool_]) -> complex:
     """Return the three-phase impedance that has the losses of these phases, equally loaded."""
     count = int(live.sum())
     phasors = np.exp(-2j * np.pi * np.arange(count) / 3)

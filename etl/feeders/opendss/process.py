@@ -18,6 +18,7 @@ from rateio.schema.errors import InputError, Problem
 
 MOST_SECONDS = 900
 _REQUEST, _ANSWER = "request", "answer"
+_Answer = tuple[FeederModel, list[Log]] | list[Problem]
 
 
 def read_apart(
@@ -45,14 +46,13 @@ def read_apart(
             cause = "the OpenDSS engine crashed or hung on this model"
             remedy = "Complete its elements: a LineGeometry needs a wire for each of its nconds."
             raise InputError(Problem(cause, remedy, file_name(master, folder)))
-        answer: tuple[FeederModel, list[Log]] | list[Problem]
-        answer = pickle.loads(Path(scratch, _ANSWER).read_bytes())
+        answer: _Answer = pickle.loads(Path(scratch, _ANSWER).read_bytes())
     if isinstance(answer, list):
         raise InputError(*answer)
     return answer
 
 
-def _answer() -> tuple[FeederModel, list[Log]] | list[Problem]:
+def _answer() -> _Answer:
     master, folder, feeder, length_unit = pickle.loads(Path(_REQUEST).read_bytes())
     try:
         script = read_script(master, partial(file_name, folder=folder))

@@ -11,7 +11,7 @@ def section(subject: Subject) -> Section:
         title=subject.say("Nodal prices on feeders", "Preços nodais em alimentadores"),
         summary=list(first_page.summary(focus)),
         key_figures=list(first_page.key_figures(focus)),
-        changes=first_page.changes(focus) if subject.previous_cycle else [],
+        changes=list(first_page.changes(focus)) if subject.previous_cycle else [],
         blocks=[
             *method.blocks(subject),
             *revenue.collected(focus),

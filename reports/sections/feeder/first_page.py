@@ -59,15 +59,22 @@ def key_figures(focus: Focus) -> Iterator[KeyFigure]:
         )
 
 
-def changes(focus: Focus) -> list[str]:
+def changes(focus: Focus) -> Iterator[str]:
     say = focus.say
-    return [
-        say(
-            f"On the feeders priced in both cycles, revenue went from {past} to {now} a year.",
-            f"Nos alimentadores dos dois ciclos, a receita passou de {past} para {now} por ano.",
+    for now, past in focus.frame(_CHANGE).to_numpy():
+        after, before = say.short_money(now), say.short_money(past)
+        change = f" ({say.percent((now - past) / abs(past), signed=True)})" if past else ""
+        if after == before:
+            verb = say(f"stays at {after} a year", f"segue em {after} por ano")
+        else:
+            verb = say(
+                f"went from {before} to {after} a year{change}",
+                f"passou de {before} para {after} por ano{change}",
+            )
+        yield say(
+            f"On the feeders priced in both cycles, revenue {verb}.",
+            f"Nos alimentadores dos dois ciclos, a receita {verb}.",
         )
-        for now, past in focus.frame(_CHANGE).map(say.short_money).to_numpy()
-    ]
 
 
 def _totals(focus: Focus) -> dict[str, Any]:

@@ -38,7 +38,7 @@ def test_one_branch_in_portuguese(run_cycle):
 
     assert "recupera o custo anual dos trechos, de R$ 75.009." in prose(section)
     assert "A receita não fica abaixo da prevista em nenhum dos 2.000 cenários" in prose(section)
-    assert "a receita passou de R$ 150.018 para R$ 90.902 por ano" in prose(section)
+    assert "a receita passou de R$ 150.018 para R$ 90.902 por ano (−39,4%)" in prose(section)
     assert "Com 95% de confiança, sobram ao menos R$" in prose(section)
     assert list(by_caption(section.blocks, Figure)) == [
         "Preço da carga em cada nó",
