@@ -103,7 +103,7 @@ def previous_tariffs(db: Database, settings: EnvelopeSettings, study: Study) -> 
             "ciclo real em cycle.previous.",
             decisive=True,
         )
-    elif has_inputs:
+    elif has_inputs or db.value("select count(tariff) from stabilised_tariffs"):
         yield Finding(
             "The previous cycle's results in the database took the place of the controlled and "
             "stabilised tariffs in the inputs. tust.envelope.carry_over = false keeps the inputs.",

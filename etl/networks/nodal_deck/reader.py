@@ -21,6 +21,7 @@ from rateio.etl.networks.nodal_deck.plants import generator_rows, read_plants
 from rateio.etl.networks.nodal_deck.previous_tariffs import read_controlled, read_stabilised
 from rateio.etl.source import Source
 from rateio.schema.errors import InputError, Problem
+from rateio.schema.findings import Finding
 
 Deck = Mapping[str, DeckFile]
 # By table: the extension of the file that it comes from, and its rows.
@@ -103,9 +104,11 @@ def _open(source: Source[Any]) -> dict[str, DeckFile]:
             source.problems.append(Problem(cause, "Put it in the same folder.", source.name))
     deck = {}
     for extension, path in paths.items():
-        if extension not in ("DC", *REQUIRED) and path.stat().st_size == 0:
-            continue
         name = source.name_of(path)
+        if extension not in ("DC", *REQUIRED) and path.stat().st_size == 0:
+            empty = "The file is empty, and was left out.", "O arquivo está vazio e foi ignorado."
+            source.findings.append(Finding(*empty, decisive=True, source=name))
+            continue
         try:
             text = read_network_text(path, name, source.hints.encoding)
         except InputError as error:

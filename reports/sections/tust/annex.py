@@ -37,6 +37,10 @@ def plants(subject: Subject) -> Table:
         columns.text("regime", "Regime"),
         words.tariff_column(say, "bus_tariff", say("Bus tariff", "Tarifa de barra")),
     ]
+    caveat = say(
+        "These are bus tariffs: neither the envelope nor stabilised tariffs were applied. ",
+        "São tarifas de barra: não se aplicaram a envoltória nem as tarifas estabilizadas. ",
+    )
     return Table(
         say("Tariffs and charges by plant", "Tarifas e encargos por usina"),
         rows.assign(regime=rows["regime"].map(words.regimes(say))),
@@ -48,7 +52,7 @@ def plants(subject: Subject) -> Table:
             columns.number("months", say("Months", "Meses")),
             words.charge_column(say, "annual_charge", say("Charge", "Encargo")),
         ],
-        _unrounded(subject),
+        ("" if subject.settings["envelope"] else caveat) + _unrounded(subject),
     )
 
 

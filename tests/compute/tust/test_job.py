@@ -149,19 +149,44 @@ def test_plain_tables_need_no_deck_and_a_plant_that_does_not_pay_is_still_dispat
     assert "The submarket of buses C has no plant" in messages(run)
 
 
+def test_periods_differ_and_the_credit_is_not_passed_on(run_cycle):
+    run = run_cycle(
+        "[tust]\nrevenue = 12e6\nregional_share = 1\nfloor_share = 0\ngeneration_credit = 1.2e6\n"
+        "zone_step = 100\n[tust.envelope]\ninflation = 0",
+        buses="bus\nA\nB",
+        circuits="from_bus,to_bus,x_pct,capacity_mw,annual_cost\nA,B,10,100,1",
+        generators="generator,bus,capacity_mw\nplant,A,100",
+        loads="load,bus,peak_mw,offpeak_mw\nmill,A,10,20\ntown,B,30,40",
+        border_groups="border_group,revenue\nsubstation,840000",
+        border_buses="border_group,bus\nsubstation,B",
+    )
+    # B is dearer than A by 0.4 × 3 at the peak and 0.6 × 4 off it, around a mean of 5.
+    town = run.sql("from tust_consumers where agent = 'town' order by period desc")
+    assert town["basic"].tolist() == pytest.approx([5.3, 5.8])
+    assert town["border"].tolist() == pytest.approx([1, 1])
+    assert run.table("tust_summary")["pass_through"].item() == pytest.approx(0, abs=1e-3)
+    assert column(run, "tust_regions", "category", "tariff")["load_peak"] == pytest.approx(5)
+    deviations = column(run, "tust_zones", ["bus", "category"], "deviation")
+    assert deviations["B", "load_offpeak"] == pytest.approx(-0.8)
+    with reading(run.database) as db:
+        [(_, charge)] = explain(db, run.run_id, "town", "tust")
+    assert sum(value for _, value in charge.parts) == pytest.approx((6.3 * 30 + 6.8 * 40) * 12_000)
+
+
 def test_what_does_not_add_up_is_reported(tmp_path):
     cycle = write_cycle(
         tmp_path,
         ENVELOPE,
         RDF=FILES["RDF"] + "nome IDLE\n1001  5.0\n99999\n1     REPRESA\n99999\n",
         TUA=FILES["TUA"].replace("UTE OLD", "UTE 0LD"),
-        TCG=None,
+        TCG="",
         cli=None,
     )
     found = messages(rateio.run(cycle, overrides={"tust.pass_through": 1000}, reports=False))
     assert "Nobody pays R$ 5,000 a year of border revenue" in found
     assert "The contracts at buses 2 do not add up" in found
     assert "apply to none: UTE 0LD" in found
+    assert "The file is empty" in found
     assert "takes every bus as new" in found
     assert "given as R$ 1,000, but the plants leave" in found
 
