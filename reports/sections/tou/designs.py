@@ -1,4 +1,4 @@
-"""The designs of a run, in the cycle file's order, and the names of designs and classes."""
+"""The designs of a run, in the cycle file's order, and the names of designs, classes and days."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,6 +16,11 @@ _CLASSES_PT = {
     "public service": "serviço público",
     "government": "poder público",
 }
+_DAYS = {
+    "weekday": ("weekdays", "dias úteis"),
+    "saturday": ("Saturdays", "sábados"),
+    "sunday_holiday": ("Sundays and holidays", "domingos e feriados"),
+}
 _NAMES = {
     "shapley": ("Shapley", "Shapley"),
     "flat": ("Flat", "Uniforme"),
@@ -27,6 +32,10 @@ def class_name(say: Voice, name: str) -> str:
     """Translate the standard classes, and leave any other as the user wrote it."""
     word = _CLASSES_PT.get(name.lower().replace("_", " "), name)
     return say(name, word[0].upper() + word[1:] if name[0].isupper() else word)
+
+
+def days_of_type(say: Voice, day_type: str) -> str:
+    return say(*_DAYS[day_type])
 
 
 def design_name(say: Voice, design: str) -> str:

@@ -5,7 +5,14 @@ from numpy.typing import ArrayLike
 
 from rateio.reports import charts
 from rateio.reports.document import Figure, Subject
-from rateio.reports.sections.tou.designs import CHANGE, class_name, design_names, in_sentence
+from rateio.reports.language import Voice
+from rateio.reports.sections.tou.designs import (
+    CHANGE,
+    class_name,
+    days_of_type,
+    design_names,
+    in_sentence,
+)
 
 _FIO_B = "Fio B (R$/MWh)"
 _WIDE_RANGE = 8
@@ -54,10 +61,15 @@ def heat_map(subject: Subject) -> list[Figure]:
         order by fio_b_per_mwh desc, day_type desc, month, hour limit 1""",
         design=design,
     )
-    slot = f"{say.term(day_type).lower()}, {say.month(month, short=False)}, {hour:02}:00"
+    slot = _days_in(say, day_type, month)
     notes = [say("The colour scale is logarithmic.", "A escala de cores é logarítmica.")] * is_wide
     if day_type != "weekday":
-        notes += [say(f"The year's highest is on: {slot}.", f"O máximo do ano ocorre em: {slot}.")]
+        notes += [
+            say(
+                f"The highest price is on {slot}, at {hour:02}:00.",
+                f"O maior preço ocorre nos {slot}, às {hour:02}:00.",
+            )
+        ]
     caption = say(f"Fio B on weekdays with {name}", f"Fio B nos dias úteis com {name}")
     return [Figure(caption, chart, " ".join(notes))]
 
@@ -96,7 +108,7 @@ def peak_day(subject: Subject) -> Figure:
         day_type=day_type,
         kw=kw,
     )
-    day = f"{say.term(day_type).lower()}, {say.month(month, short=False)}"
+    day = _days_in(say, day_type, month)
     return Figure(
         say(
             f"Demand on the grid before and after, on the day of the reference peak ({day})",
@@ -134,6 +146,10 @@ def bills(subject: Subject) -> Figure:
             "Nova fatura mais equipamentos e desconforto, ante a fatura à tarifa de referência.",
         ),
     )
+
+
+def _days_in(say: Voice, day_type: str, month: int) -> str:
+    return f"{days_of_type(say, day_type)} {say('in', 'de')} {say.month(month, short=False)}"
 
 
 def _by_design(

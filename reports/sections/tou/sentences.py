@@ -27,8 +27,8 @@ def recovery(say: Voice, designs: Sequence[Summary]) -> str:
     sentence = say(f"Mean Fio B comes to {parts}.", f"O Fio B médio resulta em {parts}.")
     if any(row["pv_kw"] for row in designs):
         sentence += say(
-            " Energy from consumers' own panels leaves the market, and the rest bears the cost.",
-            " A energia dos painéis dos consumidores sai do mercado, e o resto arca com o custo.",
+            " Consumers with panels buy less from the grid, so fewer MWh share the cost.",
+            " Quem tem painéis compra menos da rede, e o custo se divide por menos MWh.",
         )
     return sentence
 
@@ -88,12 +88,18 @@ def equipment(say: Voice, row: Summary) -> str:
             f"With {name}, nobody buys solar panels or batteries.",
             f"Com {name}, ninguém compra painéis solares nem baterias.",
         )
-    panels, batteries = say.quantity(row["pv_kw"], "kW"), say.quantity(row["battery_kwh"], "kWh")
+    sizes = {
+        say("of solar panels", "de painéis solares"): (row["pv_kw"], "kW"),
+        say("of batteries", "de baterias"): (row["battery_kwh"], "kWh"),
+    }
+    goods = say.listing(f"{say.quantity(*size)} {of}" for of, size in sizes.items() if size[0])
     avoided, shifted = say.short_money(row["fio_b_avoided"]), say.short_money(row["cost_shifted"])
     bought = say(
-        f"With {name}, consumers buy {panels} of solar panels and {batteries} of batteries.",
-        f"Com {name}, os consumidores compram {panels} de painéis e {batteries} de baterias.",
+        f"With {name}, consumers buy {goods}.",
+        f"Com {name}, os consumidores compram {goods}.",
     )
+    if not row["pv_kw"]:
+        return bought
     if row["with_panels"] == row["groups"]:
         return bought + say(
             f" Panels avoid {avoided} of Fio B a year, and every group has some.",

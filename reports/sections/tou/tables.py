@@ -11,6 +11,7 @@ from rateio.reports.sections.tou.designs import (
     CHANGE,
     Summary,
     class_name,
+    days_of_type,
     design_name,
     design_names,
 )
@@ -151,7 +152,7 @@ def _by_period(subject: Subject) -> Table:
 
 
 def _by_hour(subject: Subject, day_type: str) -> Table:
-    say, day = subject.say, subject.say.term(day_type).lower()
+    say, day = subject.say, days_of_type(subject.say, day_type)
     rows = subject.db.frame(
         """select printf('%02d:00', hour) as hour, month::text as month, fio_b_per_mwh
         from tou_tariff where design = 'shapley' and day_type = $day_type""",

@@ -47,7 +47,7 @@ def test_the_chapter_says_what_is_recovered_and_who_pays_for_it(run_cycle):
         [1, 0.2 * 35_136, 0.1 * 35_136]
     )
     # Half of the cost falls on all 24 hours, and the other half on the 16 without sun.
-    hourly = tables["Fio B de Shapley em R$/MWh: sábado"].rows
+    hourly = tables["Fio B de Shapley em R$/MWh: sábados"].rows
     assert list(hourly["10"][[0, 12]]) == pytest.approx([250, 200])
     assert len(by_caption(section.blocks, Figure)) == 5
 
