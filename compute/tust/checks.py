@@ -7,6 +7,7 @@ from rateio.compute.grid.checks import table_problems, unrated_circuits, unsuppl
 from rateio.compute.grid.islands import islands_of
 from rateio.compute.tust.previous import stabilisation_problems
 from rateio.compute.tust.settings import TustSettings
+from rateio.compute.tust.signals import demand_factors, shortages
 from rateio.compute.tust.study import Study, read_study
 from rateio.schema.errors import InputError, Problem
 
@@ -19,14 +20,14 @@ def check(context: Context, settings: TustSettings) -> None:
     if unreadable := table_problems(db, "tust"):
         raise InputError(*unreadable, *problems)
     try:
-        problems += _study_problems(read_study(db, settings.revenue))
+        problems += _study_problems(read_study(db, settings.revenue), settings)
     except InputError as error:
         problems += error.problems
     if problems:
         raise InputError(*problems)
 
 
-def _study_problems(study: Study) -> Iterator[Problem]:
+def _study_problems(study: Study, settings: TustSettings) -> Iterator[Problem]:
     network = study.network
     if not network.annual_cost.any():
         remedy = "Give annual_cost in inputs.circuits, or inputs.network.cost_per_mw."
@@ -37,4 +38,7 @@ def _study_problems(study: Study) -> Iterator[Problem]:
             yield Problem(
                 f"{who} add up to {mw:,.1f} MW", "Correct them: a tariff needs someone to pay it."
             )
-    yield from unsupplied_islands(network, islands_of(network), study.plants, study.loads)
+    islands = islands_of(network)
+    yield from unsupplied_islands(network, islands, study.plants, study.loads)
+    demand_mw = study.contracted_mw[:, 1:] * max(demand_factors(settings).values())
+    yield from shortages(network, islands, study.capacity_mw, demand_mw)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rateio.compute.grid.flow import FlowModel
+from rateio.compute.grid.allocation import NO_FLOW_MW
+from rateio.compute.grid.arrays import membership
 from rateio.compute.tust.consumers import CONTRACTS
 from rateio.compute.tust.previous import carries_over
 from rateio.compute.tust.settings import EnvelopeSettings
-from rateio.compute.tust.signals import submarkets
+from rateio.compute.tust.signals import Signal
 from rateio.compute.tust.study import Study
 from rateio.schema.database import Database
 from rateio.schema.errors import listing
@@ -29,16 +30,18 @@ def what_if(study: Study) -> Iterator[Finding]:
         )
 
 
-def submarkets_without_plants(model: FlowModel, study: Study) -> Iterator[Finding]:
-    submarket = submarkets(model)
-    capacity_mw = np.bincount(submarket, study.plants.placement @ study.plants.size_mw)
-    is_served = (capacity_mw[submarket] == 0) & study.contracted_mw[:, 1:].any(axis=1)
-    if buses := listing(study.network.buses[is_served]):
+def importing_submarkets(study: Study, regional: Signal) -> Iterator[Finding]:
+    areas, area = np.unique(study.network.bus_area, return_inverse=True)
+    by_area = membership(area, len(areas))
+    needed_mw = by_area @ (regional.load_mw + regional.point.fictitious_mw)
+    is_short = needed_mw.max(axis=1) > by_area @ study.capacity_mw + NO_FLOW_MW
+    if names := listing(f'"{name}"' for name in areas[is_short]):
         yield Finding(
-            f"The submarket of buses {buses} has no plant, so all plants meet their load in the "
-            "regional dispatch. Check the buses' area.",
-            f"O submercado das barras {buses} não tem usina, e todas as usinas atendem à sua carga "
-            "no despacho regional. Confira a área das barras.",
+            "These submarkets have too few plants for their own load, so their neighbours supply "
+            f"the rest in the regional dispatch: {names}.",
+            "Estes submercados não têm usinas suficientes para a própria carga, e os vizinhos "
+            f"suprem o restante no despacho regional: {names}.",
+            "info",
         )
 
 

@@ -40,7 +40,7 @@ def run(context: Context, settings: TustSettings) -> Tables:
     db = context.db
     study = read_study(db, settings.revenue)
     model, mw = flow_model(db, study, settings.official_rounding), study.contracted_mw
-    solved = signals(model, study.plants.placement @ study.plants.size_mw, mw[:, 1:], settings)
+    solved = signals(model, study.network, study.capacity_mw, mw[:, 1:], settings)
     by_bus = {dispatch: signal.by_bus for dispatch, signal in solved.items()}
 
     # The pass-through leaves generation tariffs alone, so the plants can be charged before it.
@@ -61,7 +61,7 @@ def run(context: Context, settings: TustSettings) -> Tables:
         [
             *findings.what_if(study),
             *separate_islands(study.network, model.islands, study.plants, study.loads),
-            *findings.submarkets_without_plants(model, study),
+            *findings.importing_submarkets(study, solved["regional"]),
             *findings.unpaid_borders(borders),
             *findings.contracts_unlike_loads(db),
         ]

@@ -4,13 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rateio.compute.grid.allocation import signed_unit_costs
-from rateio.compute.grid.arrays import Floats, Indices, membership, ratio
-from rateio.compute.grid.dispatch import Proportional
+from rateio.compute.grid.agents import Generators
+from rateio.compute.grid.allocation import NO_FLOW_MW, signed_unit_costs
+from rateio.compute.grid.arrays import Floats, membership, ratio
+from rateio.compute.grid.dispatch import WithinCapacity
 from rateio.compute.grid.flow import FlowModel
-from rateio.compute.grid.losses import Dispatch, OperatingPoint, settle
+from rateio.compute.grid.islands import Islands
+from rateio.compute.grid.losses import OperatingPoint, settle
+from rateio.compute.grid.network import Network
+from rateio.compute.grid.zones import balancing_zones
 from rateio.compute.tust.settings import TustSettings
 from rateio.compute.tust.units import KW_MONTHS_PER_MW_YEAR
+from rateio.schema.errors import InputError, Problem, listing
 
 PERIODS = ("peak", "offpeak")
 
@@ -30,23 +35,46 @@ class Signal:
 
 
 def signals(
-    model: FlowModel, capacity_mw: Floats, demand_mw: Floats, settings: TustSettings
+    model: FlowModel,
+    network: Network,
+    capacity_mw: Floats,
+    demand_mw: Floats,
+    settings: TustSettings,
 ) -> dict[str, Signal]:
-    """Dispatch `capacity_mw`, by bus, for `demand_mw`, by bus and period."""
-    system = model.islands.system_of_bus
-    national = Proportional(capacity_mw, system, system)
-    regional = _regional(capacity_mw, submarkets(model), national)
-    return {
-        "regional": _signal(model, regional, demand_mw, settings),
-        "national": _signal(model, national, demand_mw * settings.demand_factor, settings),
-    }
+    """Dispatch `capacity_mw`, by bus, for `demand_mw`, by bus and period.
+
+    The circuits of `network` tell which submarkets are neighbours; the model may have shunts too.
+    """
+    plants, solved = _by_bus(network, capacity_mw), {}
+    for name, factor in demand_factors(settings).items():
+        zones = balancing_zones(network, model.islands, by_area=name == "regional")
+        rule = WithinCapacity(zones, plants, np.zeros(len(capacity_mw), bool), by_merit=False)
+        load_mw = demand_mw * factor
+        point = settle(model, plants.placement, rule.dispatch(0 * load_mw, load_mw), load_mw)
+        if short := shortages(network, model.islands, capacity_mw, load_mw + point.fictitious_mw):
+            raise InputError(*short)
+        solved[name] = _signal(model, point, load_mw, settings)
+    return solved
 
 
-def submarkets(model: FlowModel) -> Indices:
-    """Number the buses' areas, keeping apart the systems that nothing joins."""
-    area = np.unique(model.network.bus_area, return_inverse=True)[1]
-    key = model.islands.system_of_bus * (area.max() + 1) + area
-    return np.unique(key, return_inverse=True)[1]
+def demand_factors(settings: TustSettings) -> dict[str, float]:
+    return {"regional": 1.0, "national": settings.demand_factor}
+
+
+def shortages(
+    network: Network, islands: Islands, capacity_mw: Floats, demand_mw: Floats
+) -> list[Problem]:
+    """Name the systems whose plants cannot meet `demand_mw`, by bus and period."""
+    by_system = membership(islands.system_of_bus, islands.system_count)
+    needed_mw, available_mw = (by_system @ demand_mw).max(axis=1), by_system @ capacity_mw
+    return [
+        Problem(
+            f"buses {listing(network.buses[islands.system_of_bus == system])} need "
+            f"{needed_mw[system]:,.1f} MW, above the {available_mw[system]:,.1f} MW of plants",
+            "Add plants, raise their capacity_mw or lower the loads.",
+        )
+        for system in np.flatnonzero((needed_mw > available_mw + NO_FLOW_MW) & (available_mw > 0))
+    ]
 
 
 def centre(model: FlowModel, power_mw: Floats) -> Floats:
@@ -59,19 +87,24 @@ def centre(model: FlowModel, power_mw: Floats) -> Floats:
     return ratio(power_mw, (membership(system, model.islands.system_count) @ power_mw)[system])
 
 
-def _regional(capacity_mw: Floats, submarket: Indices, national: Dispatch) -> Dispatch:
-    """Each submarket meets its own demand, unless it has no plant."""
-    own = Proportional(capacity_mw, submarket, submarket)
-    has_no_plant = (np.bincount(submarket, capacity_mw) == 0)[submarket, None]
-    return lambda demand_mw: own(demand_mw) + national(demand_mw * has_no_plant)
+def _by_bus(network: Network, capacity_mw: Floats) -> Generators:
+    """Join each bus's plants, so that one that spans submarkets counts in each by its share."""
+    buses, zeros = np.arange(len(capacity_mw)), np.zeros(len(capacity_mw))
+    return Generators(
+        names=network.buses,
+        bus=buses,
+        placement=membership(buses, len(buses)),
+        size_mw=capacity_mw,
+        series=np.full(len(buses), "", object),
+        min_mw=zeros,
+        cost_per_mwh=zeros,
+    )
 
 
 def _signal(
-    model: FlowModel, dispatch: Dispatch, load_mw: Floats, settings: TustSettings
+    model: FlowModel, point: OperatingPoint, load_mw: Floats, settings: TustSettings
 ) -> Signal:
     network, system = model.network, model.islands.system_of_bus
-    buses = len(network.buses)
-    point = settle(model, membership(np.arange(buses), buses), dispatch, load_mw)
     cost_per_kw = network.cost_per_mw / KW_MONTHS_PER_MW_YEAR
     unit_cost = signed_unit_costs(network, point.flow_mw, cost_per_kw, settings.weighting)
     to_reference = model.bus_sensitivities(unit_cost)

@@ -32,6 +32,12 @@ class Study:
         return paying_mw
 
     @property
+    def capacity_mw(self) -> Floats:
+        """By bus, whether it pays or not."""
+        capacity_mw: Floats = self.plants.placement @ self.plants.size_mw
+        return capacity_mw
+
+    @property
     def contracted_mw(self) -> Floats:
         """By bus, for generation, peak load and off-peak load."""
         demand_mw = np.column_stack([self.loads.size_mw, self.loads.offpeak_mw])

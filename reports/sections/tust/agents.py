@@ -120,7 +120,7 @@ def consumers(subject: Subject) -> Iterator[Block]:
             f"Seus encargos anuais somam {total}. O maior é o de {largest}, de {most}.",
         )
     )
-    if len(rest := rows[_LARGEST_CONSUMERS:]) > 1:
+    if len(rest := rows[_LARGEST_CONSUMERS:]) > _LARGEST_CONSUMERS / 2:
         others = {"agent": f"{say('Others', 'Demais')} ({say.number(len(rest))})"}
         summed = pd.DataFrame([others | dict(rest.drop(columns="agent").sum())])
         rows = pd.concat([rows[:_LARGEST_CONSUMERS], summed], ignore_index=True)

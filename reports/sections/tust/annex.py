@@ -32,7 +32,7 @@ def buses(subject: Subject) -> Table:
 
 def plants(subject: Subject) -> Table:
     say = subject.say
-    rows = subject.db.frame("from tust_plants order by generator")
+    rows = subject.db.frame(f"from tust_plants order by {words.naturally('generator')}")
     regime = [
         columns.text("regime", "Regime"),
         words.tariff_column(say, "bus_tariff", say("Bus tariff", "Tarifa de barra")),
@@ -65,17 +65,21 @@ def consumers(subject: Subject) -> Table:
             max(basic + border) filter (period = 'peak') as peak,
             max(basic + border) filter (period = 'offpeak') as offpeak,
             sum(annual_charge order by period) as annual_charge
-        from tust_consumers group by agent, kind, bus order by agent, kind, {words.BY_BUS}"""
+        from tust_consumers group by agent, kind, bus
+        order by {words.naturally("agent")}, kind, {words.BY_BUS}"""
     )
-    periods = ("peak", "offpeak")
+    periods = {"peak": say("peak", "na ponta"), "offpeak": say("off-peak", "fora de ponta")}
     return Table(
         say("Tariffs and charges by connection point", "Tarifas e encargos por ponto de conexão"),
         rows,
         [
             columns.text("agent", say("Agent", "Agente")),
             columns.text("bus", say("Bus", "Barra")),
-            *(columns.number(f"{key}_mw", say.term(key), "MW", 2) for key in periods),
-            *(words.tariff_column(say, key, say.term(key)) for key in periods),
+            *(
+                columns.number(f"{key}_mw", f"MUST {name}", "MW", 2)
+                for key, name in periods.items()
+            ),
+            *(words.tariff_column(say, key, f"TUST {name}") for key, name in periods.items()),
             words.charge_column(say, "annual_charge", say("Charge", "Encargo")),
         ],
         say("Tariffs include TUST-FR. ", "As tarifas incluem a TUST-FR. ") + _unrounded(subject),

@@ -86,12 +86,13 @@ def by_part(subject: Subject) -> Iterator[Block]:
     yield Heading(say("Location and postage stamp", "Parcela locacional e parcela selo"))
     yield Paragraph(
         say(
-            "The locational part collects {} of generation's half and {} of load's, and the stamp "
-            "the rest. It is negative where one more kW relieves the network. The adjustments are "
-            "the floor, the pass-through and the credit for TUSDg.",
-            "A parcela locacional arrecada {} da metade da geração e {} da metade da carga; o selo "
-            "cobre o restante. Ela é negativa onde um kW a mais alivia a rede. Os ajustes são o "
-            "piso, o repasse e o crédito da TUSDg.",
+            "The locational part is a charge where one more kW loads the network, and a credit "
+            "where it relieves it. Its net sum is {} of generation's half and {} of load's, and "
+            "the stamp completes each half. The adjustments are the floor, the pass-through and "
+            "the credit for TUSDg.",
+            "A parcela locacional é um encargo onde um kW a mais carrega a rede, e um crédito onde "
+            "a alivia. Seu saldo equivale a {} da metade da geração e a {} da metade da carga; o "
+            "selo completa cada metade. Os ajustes são o piso, o repasse e o crédito da TUSDg.",
         ).format(*shares)
     )
     labels = {

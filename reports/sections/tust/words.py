@@ -8,6 +8,12 @@ KW_MONTHS_PER_MW_YEAR = 12_000
 BY_BUS = "try_cast(bus as hugeint), bus"
 
 
+def naturally(name: str) -> str:
+    """Return the SQL that sorts L2 before L10."""
+    number = f"try_cast(regexp_extract({name}, '[0-9]+') as hugeint)"
+    return f"regexp_extract({name}, '^[^0-9]*'), {number} nulls first, {name}"
+
+
 def categories(say: Voice) -> dict[str, str]:
     return {
         "generation": say("Generation", "Geração"),

@@ -146,7 +146,7 @@ def test_plain_tables_need_no_deck_and_a_plant_that_does_not_pay_is_still_dispat
     assert run.table("tust")["generation"].tolist() == pytest.approx([5, 2.5, 2.5])
     assert column(run, "tust_plants", "generator", "annual_charge") == {"plant": pytest.approx(6e6)}
     assert run.table("tust_consumers")["annual_charge"].tolist() == pytest.approx([3e6, 3e6])
-    assert "The submarket of buses C has no plant" in messages(run)
+    assert 'the rest in the regional dispatch: "South"' in messages(run)
 
 
 def test_periods_differ_and_the_credit_is_not_passed_on(run_cycle):
@@ -208,6 +208,18 @@ def test_all_problems_come_at_once(run_cycle):
         "the loads' offpeak_mw add up to 0.0 MW",
         "the island of buses C has load but no generator",
     ]
+
+
+@pytest.mark.parametrize(("peak_mw", "needed"), [(120, "120.0"), (100, "100.5")])
+def test_load_or_losses_above_capacity_are_refused(run_cycle, peak_mw, needed):
+    with pytest.raises(InputError, match=f"buses A, B need {needed} MW, above the 100.0 MW"):
+        run_cycle(
+            TUST,
+            buses="bus\nA\nB",
+            circuits="from_bus,to_bus,x_pct,r_pct,capacity_mw,annual_cost\nA,B,10,0.5,100,1",
+            generators="generator,bus,capacity_mw\nplant,A,100",
+            loads=f"load,bus,peak_mw\ntown,B,{peak_mw}",
+        )
 
 
 def test_a_revenue_in_the_wrong_unit_is_caught(tmp_path):

@@ -35,7 +35,7 @@ class Case:
         self.rating = random.uniform(15, 60, count)
         self.cost = random.dirichlet(np.ones(count)) * SETTINGS.revenue
         self.area = np.arange(BUSES) // 3
-        self.capacity_mw = random.uniform(0, 5, BUSES) ** 3
+        self.capacity_mw = 65 + random.uniform(0, 7, BUSES) ** 3
         paying_mw = self.capacity_mw * (np.arange(BUSES) != 5)
         self.mw = np.column_stack([paying_mw, random.uniform(0, 60, (BUSES, 2))])
 
@@ -56,7 +56,9 @@ class Case:
             pd.DataFrame(circuits).assign(circuit="1", area=None, is_tie=False),
             NO_LINKS,
         )
-        solved = signals(OfficialFlowModel(network), self.capacity_mw, self.mw[:, 1:], SETTINGS)
+        solved = signals(
+            OfficialFlowModel(network), network, self.capacity_mw, self.mw[:, 1:], SETTINGS
+        )
         by_bus = {dispatch: signal.by_bus for dispatch, signal in solved.items()}
         return bus_tariffs(by_bus, self.mw, SETTINGS, PASS_THROUGH)
 
