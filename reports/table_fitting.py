@@ -78,7 +78,9 @@ def _squeezed(
 def _ems_needed(column: Printed, cells: tuple[str, ...], indent: float) -> tuple[float, float]:
     """Return a column's least width, with its text wrapped, and its width with none wrapped."""
     title = max((_ems(word) * 1.1 for word in column["title"].split()), default=0)
-    head = max(title, 0.85 * max(map(_ems, column["unit"].split("/"))))
+    is_long = len(cells) >= _LEAST_ROWS_FOR_TWO_COLUMNS  # a unit on two lines may halve its pages
+    unit_lines = column["unit"].split("/") if is_long else [column["unit"]]
+    head = max(title, 0.85 * max(map(_ems, unit_lines)))
     longest = nlargest(200, cells, key=len)
     body = 0.5 * len(longest[0]) if column["kind"] == "code" else max(map(_ems, longest))
     unbroken = min(body, _LONGEST_UNBROKEN_EMS) if column["kind"] in ("text", "code") else body
