@@ -76,7 +76,7 @@ def explain(
         rows += [(name, explanation.title, *part, explanation.unit) for part in parts]
         if form == Form.TABLE:
             print(f"{name}: {explanation.title}")
-            terminal.show_rows(["part", explanation.unit], parts)
+            terminal.show_parts(parts, explanation.unit)
             print()
     if form != Form.TABLE:
         terminal.show_rows(["job", "figure", "part", "value", "unit"], rows, form)

@@ -3,7 +3,7 @@
 import csv
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -87,20 +87,32 @@ def show_records(records: Sequence[dict[str, Any]], form: str = "table") -> None
         show_rows(list(records[0]) if records else [], [list(r.values()) for r in records], form)
 
 
-def _show_table(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+def show_parts(parts: Sequence[tuple[str, float]], unit: str) -> None:
+    """Show amounts with their points in line: to the centavo if large, else to six decimals."""
+    decimals = 2 if max(abs(value) for _, value in parts) >= 1000 else 6
+    _show_table(["part", unit], parts, lambda value: f"{value:z,.{decimals}f}")
+
+
+def _short(value: float) -> str:
+    return f"{value:.2f}" if abs(value) >= 10_000 else f"{value:.7g}"
+
+
+def _show_table(
+    names: Sequence[str], rows: Sequence[Sequence[object]], number: Callable[[float], str] = _short
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, name in enumerate(names):
         is_number = any(type(row[index]) in (int, float) for row in rows)
         table.add_column(Text(name), justify="right" if is_number else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_cell(value)) for value in row))
+        table.add_row(*(Text(_cell(value, number)) for value in row))
     console = Console()
     (console if console.is_terminal else Console(width=10_000)).print(table)
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, number: Callable[[float], str]) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
-        return f"{value:.2f}" if abs(value) >= 10_000 else f"{value:.7g}"
+        return number(value)
     return "" if value is None else str(value)

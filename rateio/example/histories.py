@@ -35,11 +35,11 @@ def readings(peak_mw: "pd.Series[float]", random: np.random.Generator) -> pd.Dat
     """Return a column for each meter, which reaches about `peak_mw` in the last year."""
     hour, count = _HOURS.hour.to_numpy(), len(_HOURS)
     trend = (1 + _GROWTH) ** (np.arange(count) / 8766)
-    weather = _season(_HOURS.dayofyear.to_numpy()) + 0.02 * _wander(random, count, 100)
+    weather = _season(_HOURS.day_of_year.to_numpy()) + 0.02 * _wander(random, count, 100)
     activity = {kind: 1 + 0.03 * _wander(random, count, 500) for kind in _KINDS}
     meters = {}
     for meter, kind in sorted(_METERS.items()):
-        mw = _daily_shape(kind, hour, _HOURS.dayofweek >= 5) * trend * weather * activity[kind]
+        mw = _daily_shape(kind, hour, _HOURS.day_of_week >= 5) * trend * weather * activity[kind]
         mw *= 1 + 0.01 * _wander(random, count, 6)
         meters[meter] = mw * peak_mw[meter] / mw[-8760:].max()
     return _with_faults(pd.DataFrame(meters, index=_HOURS))
@@ -48,7 +48,7 @@ def readings(peak_mw: "pd.Series[float]", random: np.random.Generator) -> pd.Dat
 def generation(random: np.random.Generator) -> pd.DataFrame:
     """Return a year of wind and solar output, per unit of capacity."""
     hours = _HOURS[-8760:]
-    hour, season = hours.hour.to_numpy(), _season(hours.dayofyear.to_numpy())
+    hour, season = hours.hour.to_numpy(), _season(hours.day_of_year.to_numpy())
     speed = 9 / season**1.5 + np.cos(2 * np.pi * hour / 24) + 2.2 * _wander(random, len(hours), 30)
     sun = np.clip(np.sin(np.pi * (hour - 5.5) / 12), 0, None) ** 1.3
     sky = np.clip(0.75 * season + 0.12 * _wander(random, len(hours), 12), 0.1, 1)
