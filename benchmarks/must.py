@@ -13,8 +13,8 @@ from rateio.compute.must.optimum import CostCurve
 from rateio.compute.must.risk import Aim, joint_optimum_mw
 from rateio.compute.must.rules import RULES
 
-# The big-M programme of 1,000 scenarios has 12,000 binaries, and does not finish in minutes.
-_MIP_SCENARIOS = 30
+# SCIP takes minutes to prove the optimum of 30 scenarios, so at 1,000 it is stopped early.
+_MIP_SCENARIOS = 5
 _MIP_SECONDS = 30
 
 
