@@ -38,6 +38,22 @@ def test_voltages_satisfy_the_nodal_equations(seed):
     assert (voltage * drawn.conj())[1:] == pytest.approx(demand[1:], abs=1e-6)
 
 
+def test_the_source_sends_the_net_load_and_the_losses():
+    model = random_feeder(0)
+    flows = ac_flows(model)
+
+    sent_kw = flows.flow_kw[model.tree.parent == 0].sum()
+    assert sent_kw - flows.loss_kw.sum() == pytest.approx(
+        (model.load_kw - model.generation_kw).sum()
+    )
+
+
+def test_a_load_level_keeps_the_power_factor_and_the_generation():
+    model = feeder([0], load=80, kvar=60, generation=7).scaled(1.5)
+
+    assert (model.load_kw[1], model.load_kvar[1], model.generation_kw[1]) == (120, 90, 7)
+
+
 def test_the_sweep_solves_up_to_the_nose_of_the_curve_and_no_further():
     assert ac_flows(feeder([0], load=2490, ohms=0.1)) is not None
     assert ac_flows(feeder([0], load=2510, ohms=0.1)) is None

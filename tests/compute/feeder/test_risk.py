@@ -44,15 +44,19 @@ def test_generation_growth_is_triangular_and_correlated(correlation, start):
     assert np.corrcoef(rates.demand, rates.generation)[0, 1] == pytest.approx(correlation, abs=0.04)
 
 
-def test_the_stopping_rule_matches_adding_a_hundred_at_a_time():
+@pytest.mark.parametrize(
+    ("rate", "settings"),
+    [("demand", {}), ("generation", {"volatility": 0, "generation_growth": (0.07, 0.1, 0.12)})],
+)
+def test_the_stopping_rule_matches_adding_a_hundred_at_a_time(rate, settings):
     def moments(count):
         return np.array([sample[:count].mean(), sample[:count].std(ddof=1)])
 
-    sample, count = drawn(scenarios=50_000).demand, 200
+    sample, count = getattr(drawn(scenarios=50_000, **settings), rate), 200
     while (abs(moments(count) / moments(count - 100) - 1) > 1e-4).any():
         count += 100
 
-    assert drawn().demand.tolist() == sample[:count].tolist()
+    assert getattr(drawn(**settings), rate).tolist() == sample[:count].tolist()
 
 
 def test_the_stopping_rule_has_a_limit():

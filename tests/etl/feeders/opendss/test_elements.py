@@ -24,6 +24,10 @@ def test_one_phase_has_three_times_the_losses_and_a_third_of_the_rating(read):
     assert model.branches.loc["B", BRANCH].tolist() == pytest.approx([3, 6, 10, 90 / ROOT_3])
 
 
+def test_a_single_phase_source_states_its_voltage_to_neutral(read):
+    assert read("Edit Vsource.source phases=1").branches.loc["A", "base_kv"] == 10 * ROOT_3
+
+
 def test_lengths_are_in_km_wherever_the_unit_stands(read):
     model = read(
         """
@@ -74,16 +78,17 @@ def test_powers_are_those_that_opendss_would_solve_for(read):
         New Load.off bus1=A kw=1000 enabled=no
         New Load.cut bus1=A kw=1000
         Open Load.cut 1
-        New Generator.g bus1=A kw=90 kvar=30
+        New Generator.g bus1=A kw=45 kvar=15
         New PVSystem.dull bus1=A pmpp=50 kva=60 irradiance=0.8
         New PVSystem.clipped bus1=A pmpp=50 kva=7
         New Capacitor.c bus1=A kv=20 kvar=400
         New Capacitor.off bus1=A kv=10 kvar=900 enabled=no
-        Solve loadmult=0.5
+        New PVSystem.curbed bus1=A pmpp=50 kva=60 %pmpp=10
+        Solve loadmult=0.5 genmult=2
         """).nodes
 
     powers = nodes.loc["A", ["load_kw", "load_kvar", "generation_kw", "capacitor_kvar"]]
-    assert powers.tolist() == pytest.approx([50 + 30 + 6, 37.5 + 40 - 30, 90 + 40 + 7, 100])
+    assert powers.tolist() == pytest.approx([50 + 30 + 6, 37.5 + 40 - 30, 90 + 40 + 7 + 5, 100])
 
 
 def test_every_way_of_opening_a_switch(read):
