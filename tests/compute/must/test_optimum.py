@@ -97,3 +97,10 @@ def test_the_standard_error_is_that_of_a_sample_mean():
     outlook = Outlook(np.zeros((4, 12)), np.full(4, 0.25), FLAT)
     assert outlook.standard_error(costs) == pytest.approx(costs.std(ddof=1) / 2)
     assert Outlook.certain(KNOWN_YEAR, FLAT).standard_error(costs[:1]) is None
+
+
+def test_the_distributor_stops_where_a_low_year_would_be_overcontracted():
+    # One month's overrun in the high year costs less than overcontracting in the low one.
+    demand_mw = np.array([[100.0] * 12, [130] + [100] * 11])
+    outlook = Outlook(demand_mw, np.array([0.5, 0.5]), np.ones(12))
+    assert CostCurve(outlook, RULES["ren399"]).optimum_mw(0.01) == pytest.approx(100 / 0.9)
