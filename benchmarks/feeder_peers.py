@@ -13,6 +13,9 @@ from typing import Any
 
 import numpy as np
 
+# The sweep stops just within its tolerance, which has to be tighter for voltages as good.
+_TOLERANCES = {"nr": 5e-9, "bfsw": 1e-10}
+
 
 def solve(case: Mapping[str, Any], algorithm: str, repeats: int = 1, **options: Any) -> Any:
     import pandapower
@@ -21,11 +24,8 @@ def solve(case: Mapping[str, Any], algorithm: str, repeats: int = 1, **options: 
     net = from_ppc({**case, "baseMVA": float(case["baseMVA"])})
     # A branch of almost no impedance keeps pandapower's mismatch above the tighter tolerance.
     has_jumper = np.hypot(*case["branch"][:, 2:4].T).min() < 1e-6
-    options |= {
-        "algorithm": algorithm,
-        "tolerance_mva": 1e-7 if has_jumper else 5e-9,
-        "max_iteration": 100,
-    }
+    tolerance = 1e-7 if has_jumper else _TOLERANCES[algorithm]
+    options |= {"algorithm": algorithm, "tolerance_mva": tolerance, "max_iteration": 100}
     seconds = timeit.repeat(lambda: pandapower.runpp(net, **options), repeat=repeats, number=1)
     return {
         "node": net.res_bus.index.astype(str).tolist(),

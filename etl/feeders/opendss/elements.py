@@ -251,10 +251,12 @@ class _Reduction:
             }
         for generator in self._connected(dss.Generators):
             scale = dss.Solution.GenMult() if generator.Status() == 0 else 1.0
+            # Unlike these properties, `kW()` and `kvar()` may have the multiplier in them already.
+            kw, kvar = (float(dss.Properties.Value(name)) for name in ("kw", "kvar"))
             yield {
                 "node": self._buses()[0],
-                "generation_kw": scale * generator.kW(),
-                "load_kvar": -scale * generator.kvar(),
+                "generation_kw": scale * kw,
+                "load_kvar": -scale * kvar,
             }
         for panels in self._connected(dss.PVsystems):
             share = min(panels.Irradiance(), float(dss.Properties.Value("%pmpp")) / 100)

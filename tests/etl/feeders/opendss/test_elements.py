@@ -91,6 +91,13 @@ def test_powers_are_those_that_opendss_would_solve_for(read):
     assert powers.tolist() == pytest.approx([50 + 30 + 6, 37.5 + 40 - 30, 90 + 40 + 7 + 5, 100])
 
 
+@pytest.mark.parametrize("power", ["kw=80 pf=0.8", "pf=0.8 kw=80", "kw=80 kvar=60"])
+def test_a_generator_supplies_reactive_power(read, power):
+    node = read(f"New Generator.g bus1=A {power}").nodes.loc["A"]
+
+    assert (node["generation_kw"], node["load_kvar"]) == pytest.approx((80, 75 - 60))
+
+
 def test_every_way_of_opening_a_switch(read):
     switches = "".join(f"New Line.{bus} bus1=A bus2={bus} switch=yes\n" for bus in "BCDEFGH")
     model = read(f"""{switches}
