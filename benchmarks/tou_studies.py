@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from rateio.compute.grid.arrays import Floats
 from rateio.compute.tou.curves import scaled_to_energy
-from rateio.compute.tou.model import Array, Battery, Consumers, Market, annual
+from rateio.compute.tou.model import Battery, Consumers, Market, annual
 from rateio.compute.tou.pricing import shapley_prices
 from rateio.compute.tou.slots import BY_MONTH, day_counts, over_slots
 
@@ -47,7 +48,7 @@ def write_study(folder: Path, consumers: int) -> Path:
     return folder / "cycle.toml"
 
 
-def first_round(count: int) -> tuple[Consumers, Market, Array]:
+def first_round(count: int) -> tuple[Consumers, Market, Floats]:
     """Return such consumers in memory, with the market and the Shapley Fio B that they face."""
     shapes, curve, monthly_kwh = _population(count)
     days, solar_pu = day_counts(2024), over_slots(_SUN)
@@ -68,7 +69,7 @@ def first_round(count: int) -> tuple[Consumers, Market, Array]:
     return consumers, market, fio_b
 
 
-def _population(count: int) -> tuple[Array, np.ndarray, Array]:
+def _population(count: int) -> tuple[Floats, np.ndarray, Floats]:
     """Return each curve's three days, and each consumer's curve and monthly kWh."""
     random = np.random.default_rng(1)
     busiest = random.choice([11, 15, 19, 20], (len(CURVES), 1, 1))

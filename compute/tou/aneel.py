@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateio.compute.tou.model import Array
+from rateio.compute.grid.arrays import Floats
 from rateio.compute.tou.settings import AneelSettings
 from rateio.schema.database import Database
 from rateio.schema.errors import InputError, Problem, listing, nearest
@@ -49,7 +49,7 @@ def rows_in_force(db: Database, choice: AneelSettings, day: date) -> pd.DataFram
     return found
 
 
-def component_by_slot(rows: pd.DataFrame, component: str, periods: NDArray[np.str_]) -> Array:
+def component_by_slot(rows: pd.DataFrame, component: str, periods: NDArray[np.str_]) -> Floats:
     """Return a component in R$/MWh, or NaN in the slots for which the files lack it."""
     own = rows[rows["component"] == component]
     period_of_row = own["period_name"].map(_PERIODS).where(own["period_name"].notna(), _ALL_HOURS)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from rateio.compute.calendar import tariff_days
+from rateio.compute.grid.arrays import Floats
 from rateio.compute.tou.members import ENERGY_BY_CURVE, MOST_PROBLEMS
-from rateio.compute.tou.model import Array
 from rateio.compute.tou.settings import TouSettings
 from rateio.compute.tou.slots import (
     BY_MONTH,
@@ -28,7 +28,7 @@ _REMEDIES = {
 }
 
 
-def read_curves(db: Database, members: pd.DataFrame, days: Array, settings: TouSettings) -> Array:
+def read_curves(db: Database, members: pd.DataFrame, days: Floats, settings: TouSettings) -> Floats:
     """Return kW by member and slot."""
     load_kw = np.full((len(members), SHAPE[0] * SHAPE[1]), np.nan)
     placed = members[["name", "consumer_group", "meter"]].assign(position=range(len(members)))
@@ -45,12 +45,12 @@ def read_curves(db: Database, members: pd.DataFrame, days: Array, settings: TouS
     return load_kw.reshape(-1, *SHAPE)
 
 
-def scaled_to_energy(shapes: Array, monthly_kwh: Array, days: Array) -> Array:
+def scaled_to_energy(shapes: Floats, monthly_kwh: Floats, days: Floats) -> Floats:
     """Scale each member's typical days, alike within a month, to that month's energy."""
     shape_kwh = (shapes.sum(axis=-1)[:, None] * days.reshape(BY_MONTH[:2])).sum(axis=-1)
     without_load = np.where(monthly_kwh == 0, 0.0, np.nan)
     scale = np.divide(monthly_kwh, shape_kwh, out=without_load, where=shape_kwh > 0)
-    load_kw: Array = scale[:, :, None, None] * shapes[:, None]
+    load_kw: Floats = scale[:, :, None, None] * shapes[:, None]
     return load_kw.reshape(len(shapes), -1)
 
 
@@ -82,7 +82,7 @@ def _metered(db: Database, chunk: pd.DataFrame, settings: TouSettings) -> pd.Dat
     )
 
 
-def _from_bdgd(db: Database, chunk: pd.DataFrame, days: Array, each_consumer: bool) -> Array:
+def _from_bdgd(db: Database, chunk: pd.DataFrame, days: Floats, each_consumer: bool) -> Floats:
     rows = chunk.assign(position=range(len(chunk)))
     shapes, energy = np.full((len(rows), *BY_MONTH[1:]), np.nan), np.full((len(rows), 12), np.nan)
     cells = db.frame(
@@ -110,7 +110,7 @@ def _negative_rows(db: Database) -> Iterator[Problem]:
         yield Problem(cause, "Give the load before any generation.", source, line)
 
 
-def _faulty_curves(members: pd.DataFrame, load_kw: Array) -> Iterator[Problem]:
+def _faulty_curves(members: pd.DataFrame, load_kw: Floats) -> Iterator[Problem]:
     for position in np.flatnonzero(~(load_kw.min(axis=1) >= 0))[:MOST_PROBLEMS]:
         member, curve = members.iloc[position], load_kw[position]
         group = f'group "{member["consumer_group"]}"'

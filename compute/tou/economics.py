@@ -1,5 +1,6 @@
 """What equipment costs in a year, and what Lei 14.300 asks of exported energy."""
 
+from rateio.compute.annuity import annuity_factor
 from rateio.compute.tou.model import Battery
 from rateio.compute.tou.settings import BatterySettings, PvSettings, TouSettings
 
@@ -8,21 +9,15 @@ _YEAR_BEFORE_TRANSITION = 2022
 _PERCENT_A_YEAR = 15
 
 
-def annuity(interest_rate: float, years: float) -> float:
-    """Return the yearly payment that repays R$ 1."""
-    discounted = 1 - (1 + interest_rate) ** -years
-    return float(interest_rate / discounted if discounted else 1 / years)
-
-
 def pv_annual_cost_factor(pv: PvSettings, interest_rate: float) -> float:
     """Return the annual cost of a kW of panels that cost R$ 1 per kWp."""
     upkeep: float = pv.upkeep_share / (1 + interest_rate) ** pv.upkeep_year
-    return pv.kwp_per_kw * (1 + upkeep) * annuity(interest_rate, pv.life_years)
+    return pv.kwp_per_kw * (1 + upkeep) * annuity_factor(interest_rate, pv.life_years)
 
 
 def battery_of(battery: BatterySettings, interest_rate: float) -> Battery:
     return Battery(
-        battery.cost_per_kwh * annuity(interest_rate, battery.life_years),
+        battery.cost_per_kwh * annuity_factor(interest_rate, battery.life_years),
         battery.max_level - battery.min_level,
         battery.efficiency,
         battery.max_rate,

@@ -2,20 +2,30 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
 from babel.numbers import format_percent
 
 from rateio.compute.tou.economics import LAST_YEAR_OF_TRANSITION
 from rateio.compute.tou.loop import Outcome
+from rateio.compute.tou.reading import Inputs
 from rateio.compute.tou.settings import TouSettings
 from rateio.compute.tou.slots import KWH_PER_MWH
 from rateio.schema.errors import listing
 from rateio.schema.findings import Finding
 
+_LEAST_USUAL_TARIFF = 10
 _DESIGNS_PT = {"shapley": "Shapley", "flat": "uniforme", "periods": "por postos"}
 
 
-def input_findings(settings: TouSettings, year: int, members: pd.DataFrame) -> Iterator[Finding]:
+def input_findings(settings: TouSettings, inputs: Inputs) -> Iterator[Finding]:
+    year, members = inputs.year, inputs.members
+    if inputs.reference.price.max() * KWH_PER_MWH < _LEAST_USUAL_TARIFF:
+        yield Finding(
+            f"The reference tariff is under R$ {_LEAST_USUAL_TARIFF}/MWh. If the prices are per "
+            "kWh, as on a bill, multiply them by 1,000.",
+            f"A tarifa de referência é menor que R$ {_LEAST_USUAL_TARIFF}/MWh. Se os preços estão "
+            "por kWh, como na fatura, multiplique-os por 1.000.",
+            decisive=True,
+        )
     priced = members["pv_cost_per_kwp"].notna()
     if settings.pv and not priced.all():
         names = listing(members["consumer_group"][~priced].unique())
@@ -28,6 +38,11 @@ def input_findings(settings: TouSettings, year: int, members: pd.DataFrame) -> I
         yield Finding(
             'tou.export_fio_b_share has no effect without export_rule = "lei_14300".',
             'tou.export_fio_b_share não tem efeito sem export_rule = "lei_14300".',
+        )
+    if settings.export_rule == "lei_14300" and settings.export_credit is not None:
+        yield Finding(
+            'tou.export_credit has no effect with export_rule = "lei_14300".',
+            'tou.export_credit não tem efeito com export_rule = "lei_14300".',
         )
     by_law = settings.export_rule == "lei_14300" and settings.export_fio_b_share is None
     if by_law and year > LAST_YEAR_OF_TRANSITION:

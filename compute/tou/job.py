@@ -28,7 +28,7 @@ def run(context: Context, settings: TouSettings) -> Tables:
     inputs = read_inputs(context, settings)
     study, consumers = study_of(context, settings, inputs), consumers_of(settings, inputs)
     context.findings.extend(energy_left_out(context.db))
-    context.findings.extend(input_findings(settings, inputs.year, inputs.members))
+    context.findings.extend(input_findings(settings, inputs))
     by_design = []
     for design in settings.designs:
         everyone = partial(_everyone_responds, context, consumers, f"Responding to {design} prices")

@@ -8,9 +8,9 @@ first. That order depends on the prices alone, and serves every consumer.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rateio.compute.tou.model import Array, Choices, Indices, Market
+from rateio.compute.grid.arrays import Flags, Floats, Indices
+from rateio.compute.tou.model import Choices, Market
 
 _PRICE_DECIMALS = 9  # closer prices differ by rounding alone, and the tie rule decides
 
@@ -20,23 +20,23 @@ class MeritOrder:
     """Each day's segments, cheapest first: their prices, and their flat positions by slot."""
 
     positions: Indices
-    prices: Array
+    prices: Floats
 
 
 @dataclass(frozen=True)
 class Filling:
     """The kWh taken from each segment in merit order, and the price of each day's last one."""
 
-    kwh: Array
-    marginal_price: Array
+    kwh: Floats
+    marginal_price: Floats
 
 
-def solar_price(market: Market) -> Array:
+def solar_price(market: Market) -> Floats:
     """A solar kWh used costs its export credit, unless buying one is cheaper still."""
     return np.minimum(market.price, market.export_credit)
 
 
-def worth_using_on_site(market: Market) -> NDArray[np.bool_]:
+def worth_using_on_site(market: Market) -> Flags:
     """Tell the slots in which exports earn no more than purchases cost."""
     return (market.price - market.export_credit).round(_PRICE_DECIMALS) >= 0
 
@@ -53,7 +53,7 @@ def merit_order(market: Market) -> MeritOrder:
     return MeritOrder(positions, prices.ravel()[positions])
 
 
-def fill_days(choices: Choices, solar_kw: Array, order: MeritOrder) -> Filling:
+def fill_days(choices: Choices, solar_kw: Floats, order: MeritOrder) -> Filling:
     """Place the energy that each day needs beyond its least consumption."""
     least, reference, most = choices.least_kw, choices.reference_kw, choices.most_kw
     below = np.minimum(np.maximum(solar_kw, least), reference)
@@ -66,14 +66,16 @@ def fill_days(choices: Choices, solar_kw: Array, order: MeritOrder) -> Filling:
     return Filling(kwh, order.prices[np.arange(len(order.prices)), marginal])
 
 
-def consumption_kw(choices: Choices, filling: Filling, order: MeritOrder) -> Array:
+def consumption_kw(choices: Choices, filling: Filling, order: MeritOrder) -> Floats:
     count, day_count, hour_count = choices.least_kw.shape
     by_slot = filling.kwh.reshape(count, -1).take(np.argsort(order.positions.ravel()), axis=1)
-    added: Array = by_slot.reshape(count, day_count, 4, hour_count).sum(axis=2)
+    added: Floats = by_slot.reshape(count, day_count, 4, hour_count).sum(axis=2)
     return choices.least_kw + added
 
 
-def energy_value(choices: Choices, solar_kw: Array, marginal_price: Array, market: Market) -> Array:
+def energy_value(
+    choices: Choices, solar_kw: Floats, marginal_price: Floats, market: Market
+) -> Floats:
     """Return what one more kWh on site would save in each slot: the dual of its energy balance."""
     cheapest = solar_price(market)
     by_moving = marginal_price[..., None] - market.discomfort * (solar_kw >= choices.reference_kw)

@@ -12,7 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 from ortools.linear_solver.python import model_builder_helper as glop
 
-from rateio.compute.tou.model import Array, Battery, Choices, Market, Plans
+from rateio.compute.grid.arrays import Floats
+from rateio.compute.tou.model import Battery, Choices, Market, Plans
 from rateio.schema.errors import CalculationError
 
 _HOURLY = ("added", "removed", "purchase", "used", "export", "charge", "discharge", "level")
@@ -28,10 +29,10 @@ class Program:
     """Constraints `row_lower ≤ matrix·x ≤ row_upper` and `lower ≤ x ≤ upper`."""
 
     matrix: sp.csr_matrix
-    row_lower: Array
-    row_upper: Array
-    lower: Array
-    upper: Array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
 
 
 def respond_by_program(choices: Choices, market: Market) -> Plans:
@@ -55,7 +56,7 @@ def respond_by_program(choices: Choices, market: Market) -> Plans:
     )
 
 
-def _objectives(choices: Choices, market: Market) -> Iterator[Array]:
+def _objectives(choices: Choices, market: Market) -> Iterator[Floats]:
     """Yield the annual cost, then each step of the tie rule."""
     days = market.days[:, None]
     # Square roots rise with the hour, and unlike the hours do not add up to equal sums.
@@ -97,8 +98,8 @@ def _program(choices: Choices, market: Market, unit_kw: float) -> Program:
 
 
 def _constraints(
-    reference: Array, market: Market
-) -> Iterator[tuple[Mapping[str, Any], Array, Array]]:
+    reference: Floats, market: Market
+) -> Iterator[tuple[Mapping[str, Any], Floats, Floats]]:
     """Yield each family of rows: its terms by variable, and its lower and upper limits."""
     battery = market.battery or _NO_BATTERY
     day_count, hour_count = market.price.shape
@@ -120,13 +121,13 @@ def _constraints(
     yield {"discharge": drawn, "battery": -battery.max_rate * size}, no_limit, zero
 
 
-def _vector(market: Market, fill: float = 0.0, **values: Array | float) -> Array:
+def _vector(market: Market, fill: float = 0.0, **values: Floats | float) -> Floats:
     """Lay out a value for every variable."""
     hourly = [np.broadcast_to(values.get(name, fill), market.price.shape) for name in _HOURLY]
     return np.append(hourly, np.array([values.get(name, fill) for name in _SIZES]))
 
 
-def _minimise(program: Program, objective: Array) -> tuple[Array, Program]:
+def _minimise(program: Program, objective: Floats) -> tuple[Floats, Program]:
     """Return an optimum, and the program narrowed to all of the optima.
 
     By complementary slackness those are the points that keep every variable with a reduced cost,

@@ -6,7 +6,8 @@ from itertools import count, islice, pairwise
 
 import numpy as np
 
-from rateio.compute.tou.model import Array, annual
+from rateio.compute.grid.arrays import Floats
+from rateio.compute.tou.model import annual
 from rateio.compute.tou.pricing import pooled_prices, scaled_to_recover, shapley_prices
 from rateio.compute.tou.response import Offer, Response
 from rateio.compute.tou.settings import Design, TouSettings
@@ -108,7 +109,7 @@ class _Loop:
             yield trial
         yield from self._levelling(trial)
 
-    def attempt(self, fio_b: Array) -> Trial:
+    def attempt(self, fio_b: Floats) -> Trial:
         study, days = self.study, self.study.days
         offer = study.offer(fio_b)
         response, energy = self.respond(offer), annual(days, study.reference_kw)
@@ -155,7 +156,7 @@ class _Loop:
             trial = self.attempt(fio_b)
             yield trial
 
-    def _shape(self, demand_kw: Array) -> Array:
+    def _shape(self, demand_kw: Floats) -> Floats:
         if self.design == "flat":
             return np.ones_like(demand_kw)
         prices = shapley_prices(self.study.days, demand_kw, self.study.cost)
@@ -163,11 +164,11 @@ class _Loop:
             return pooled_prices(self.study.days, demand_kw, prices, self.study.periods)
         return prices
 
-    def _raising(self, revenue: float, billed_kw: Array, shape: Array) -> Array:
+    def _raising(self, revenue: float, billed_kw: Floats, shape: Floats) -> Floats:
         cap = self.settings.max_fio_b if self.design == "shapley" else None
         return scaled_to_recover(
             self.study.days, billed_kw, shape, revenue, (cap or np.inf) / KWH_PER_MWH
         )
 
-    def _billed_kw(self, response: Response) -> Array:
+    def _billed_kw(self, response: Response) -> Floats:
         return response.purchase_kw + self.study.export_fio_b_share * response.export_kw

@@ -8,10 +8,8 @@ from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from rateio.compute.grid.arrays import Floats, Indices
 
 _SAME_LOAD = 1e-9
 
@@ -30,11 +28,11 @@ class Battery:
 class Market:
     """What all consumers face in a round. `days` counts each typical day in the year."""
 
-    days: Array
-    price: Array
-    reference_price: Array
-    export_credit: Array
-    solar_pu: Array
+    days: Floats
+    price: Floats
+    reference_price: Floats
+    export_credit: Floats
+    solar_pu: Floats
     discomfort: float
     battery: Battery | None
 
@@ -55,12 +53,12 @@ class PerConsumer:
 class Consumers(PerConsumer):
     """The physical limits `floor_kw` and `ceiling_kw` hold one value for each typical day."""
 
-    reference_kw: Array
-    floor_kw: Array
-    ceiling_kw: Array
-    elasticity: Array
-    pv_annual_cost: Array
-    max_pv_kw: Array
+    reference_kw: Floats
+    floor_kw: Floats
+    ceiling_kw: Floats
+    elasticity: Floats
+    pv_annual_cost: Floats
+    max_pv_kw: Floats
 
     def __len__(self) -> int:
         return len(self.reference_kw)
@@ -70,30 +68,30 @@ class Consumers(PerConsumer):
 class Choices(PerConsumer):
     """What consumers may do at a round's prices."""
 
-    reference_kw: Array
-    least_kw: Array
-    most_kw: Array
-    pv_annual_cost: Array
-    max_pv_kw: Array
+    reference_kw: Floats
+    least_kw: Floats
+    most_kw: Floats
+    pv_annual_cost: Floats
+    max_pv_kw: Floats
 
 
 @dataclass(frozen=True)
 class Plans(PerConsumer):
     """What consumers do. Consumption is purchase + solar used + discharge − charge."""
 
-    pv_kw: Array
-    battery_kwh: Array
-    consumption_kw: Array
-    purchase_kw: Array
-    solar_used_kw: Array
-    export_kw: Array
-    charge_kw: Array
-    discharge_kw: Array
+    pv_kw: Floats
+    battery_kwh: Floats
+    consumption_kw: Floats
+    purchase_kw: Floats
+    solar_used_kw: Floats
+    export_kw: Floats
+    charge_kw: Floats
+    discharge_kw: Floats
 
 
-def annual(days: Array, hourly: Array) -> Array:
+def annual(days: Floats, hourly: Floats) -> Floats:
     """Total a quantity over the year."""
-    total: Array = (hourly.sum(axis=-1) * days).sum(axis=-1)
+    total: Floats = (hourly.sum(axis=-1) * days).sum(axis=-1)
     return total
 
 

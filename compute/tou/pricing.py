@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rateio.compute.tou.model import Array, annual
+from rateio.compute.grid.arrays import Floats
+from rateio.compute.tou.model import annual
 
 
-def shapley_shares(stand_alone_costs: Array, players: Array) -> Array:
+def shapley_shares(stand_alone_costs: Floats, players: Floats) -> Floats:
     """Return each player's Shapley value where a coalition costs as much as its dearest member.
 
     `players` counts the identical players that have each stand-alone cost.
@@ -19,17 +20,19 @@ def shapley_shares(stand_alone_costs: Array, players: Array) -> Array:
     return shares
 
 
-def shapley_prices(days: Array, demand_kw: Array, cost: float) -> Array:
+def shapley_prices(days: Floats, demand_kw: Floats, cost: float) -> Floats:
     """Return each hour's Shapley share over its demand or, without demand, the limit of that."""
     hours = np.repeat(days, demand_kw.shape[1])
     demand, cost_per_kw = demand_kw.ravel(), cost / demand_kw.max()
     shares = shapley_shares(cost_per_kw * demand, hours)
     limit = np.full_like(shares, cost_per_kw / hours.sum())
-    prices: Array = np.divide(shares, demand, out=limit, where=demand > 0)
+    prices: Floats = np.divide(shares, demand, out=limit, where=demand > 0)
     return prices.reshape(demand_kw.shape)
 
 
-def pooled_prices(days: Array, demand_kw: Array, prices: Array, pools: NDArray[np.str_]) -> Array:
+def pooled_prices(
+    days: Floats, demand_kw: Floats, prices: Floats, pools: NDArray[np.str_]
+) -> Floats:
     """Return one price for each pool of slots, which raises what the pool raised before."""
     pooled = prices.copy()
     for pool in np.unique(pools):
@@ -40,8 +43,8 @@ def pooled_prices(days: Array, demand_kw: Array, prices: Array, pools: NDArray[n
 
 
 def scaled_to_recover(
-    days: Array, billed_kw: Array, prices: Array, cost: float, cap: float = np.inf
-) -> Array:
+    days: Floats, billed_kw: Floats, prices: Floats, cost: float, cap: float = np.inf
+) -> Floats:
     """Scale the prices until they raise `cost`. Those that reach the cap stay at it."""
     capped = np.zeros(prices.shape, dtype=bool)
     while revenue_below_cap := annual(days, prices * billed_kw * ~capped):

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rateio.compute.contract import Context
+from rateio.compute.grid.arrays import Floats
 from rateio.compute.tou import economics
 from rateio.compute.tou.curves import read_curves
 from rateio.compute.tou.members import read_members
-from rateio.compute.tou.model import Array, Consumers, Market, annual
+from rateio.compute.tou.model import Consumers, Market, annual
 from rateio.compute.tou.reference_prices import read_reference_prices
 from rateio.compute.tou.settings import TouSettings
 from rateio.compute.tou.slots import BY_MONTH, KWH_PER_MWH, day_counts, over_slots, tariff_periods
@@ -26,9 +27,9 @@ class Inputs:
 
     year: int
     members: pd.DataFrame
-    load_kw: Array
+    load_kw: Floats
     reference: Market
-    reference_fio_b: Array
+    reference_fio_b: Floats
 
 
 def read_inputs(context: Context, settings: TouSettings) -> Inputs:
@@ -81,7 +82,7 @@ def study_of(context: Context, settings: TouSettings, inputs: Inputs) -> Study:
 def consumers_of(settings: TouSettings, inputs: Inputs) -> Consumers:
     """Give each member its own terms, or those of the settings where it has none."""
 
-    def terms(column: str, default: float) -> Array:
+    def terms(column: str, default: float) -> Floats:
         return inputs.members[column].to_numpy(dtype=float, na_value=default)
 
     pv, days = settings.pv, inputs.reference.days

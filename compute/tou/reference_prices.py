@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 
 from rateio.compute.contract import Context
+from rateio.compute.grid.arrays import Floats
 from rateio.compute.tou import aneel
-from rateio.compute.tou.model import Array
 from rateio.compute.tou.settings import TouSettings
 from rateio.compute.tou.slots import (
     KWH_PER_MWH,
@@ -30,7 +30,7 @@ _ANEEL_UNUSED = Finding(
 
 def read_reference_prices(
     context: Context, settings: TouSettings, year: int
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Floats]:
     """Return both in R$/kWh."""
     prices = {name: _given(context, settings, name) for name in _COLUMNS}
     lacking = [name for name, values in prices.items() if np.isnan(values).all()]
@@ -53,7 +53,7 @@ def read_reference_prices(
     return tariff / KWH_PER_MWH, fio_b / KWH_PER_MWH
 
 
-def _given(context: Context, settings: TouSettings, name: str) -> Array:
+def _given(context: Context, settings: TouSettings, name: str) -> Floats:
     if (setting := getattr(settings, name)) is not None:
         return over_slots(setting)
     values = np.full(SHAPE, np.nan)
@@ -65,7 +65,7 @@ def _given(context: Context, settings: TouSettings, name: str) -> Array:
     return values
 
 
-def _missing(name: str, values: Array) -> Problem:
+def _missing(name: str, values: Floats) -> Problem:
     where = "" if np.isnan(values).all() else f" for {slots_named(np.isnan(values))}"
     return Problem(
         f"tou.{name} is missing{where}",
@@ -74,7 +74,7 @@ def _missing(name: str, values: Array) -> Problem:
     )
 
 
-def _out_of_range(tariff: Array, fio_b: Array) -> list[Problem]:
+def _out_of_range(tariff: Floats, fio_b: Floats) -> list[Problem]:
     faults = {
         "tou.reference_tariff is not above zero": tariff <= 0,
         "tou.reference_fio_b is negative": fio_b < 0,

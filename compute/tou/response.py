@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rateio.compute.grid.arrays import Floats
 from rateio.compute.tou.linear_program import respond_by_program
-from rateio.compute.tou.model import Array, Consumers, Market, Plans, annual, choices_of
+from rateio.compute.tou.model import Consumers, Market, Plans, annual, choices_of
 from rateio.compute.tou.without_battery import respond_without_battery
 
 BLOCK_SIZE = 256  # consumers sent to a worker at once
@@ -18,8 +19,8 @@ class Offer:
     """A round's market, and the Fio B inside its prices."""
 
     market: Market
-    fio_b: Array
-    reference_fio_b: Array
+    fio_b: Floats
+    reference_fio_b: Floats
     export_fio_b_share: float
 
 
@@ -27,10 +28,10 @@ class Offer:
 class Response:
     """Totals by slot, and each consumer's year under the column names of `tou_consumers`."""
 
-    purchase_kw: Array
-    consumption_kw: Array
-    export_kw: Array
-    accounts: dict[str, Array]
+    purchase_kw: Floats
+    consumption_kw: Floats
+    export_kw: Floats
+    accounts: dict[str, Floats]
 
 
 def best_plans(consumers: Consumers, market: Market) -> Plans:
@@ -61,7 +62,7 @@ def combined(responses: Iterable[Response]) -> Response:
     )
 
 
-def accounts_of(consumers: Consumers, plans: Plans, offer: Offer) -> dict[str, Array]:
+def accounts_of(consumers: Consumers, plans: Plans, offer: Offer) -> dict[str, Floats]:
     market, reference = offer.market, consumers.reference_kw
     paying_export = offer.export_fio_b_share * plans.export_kw
     by_slot = {

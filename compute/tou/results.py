@@ -5,8 +5,8 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from rateio.compute.grid.arrays import Floats
 from rateio.compute.tou.loop import Outcome
-from rateio.compute.tou.model import Array
 from rateio.compute.tou.slots import KWH_PER_MWH, SHAPE, slot_keys
 from rateio.compute.tou.study import Study
 
@@ -25,12 +25,12 @@ def tables_of(outcome: Outcome, study: Study, members: pd.DataFrame) -> dict[str
     return {name: rows.assign(design=outcome.design) for name, rows in tables.items()}
 
 
-def cost_shifted(paid: Array, avoided: Array) -> Array:
+def cost_shifted(paid: Floats, avoided: Floats) -> Floats:
     """Return what each pays beyond its part of the same revenue, if panels avoided no Fio B."""
     gross = paid + avoided
     if not avoided.any() or gross.sum() <= 0:
         return np.zeros_like(paid)
-    shifted: Array = paid - gross * paid.sum() / gross.sum()
+    shifted: Floats = paid - gross * paid.sum() / gross.sum()
     return shifted
 
 

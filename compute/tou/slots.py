@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rateio.compute.calendar import DAY_TYPES, tariff_days
-from rateio.compute.tou.model import Array
+from rateio.compute.grid.arrays import Flags, Floats
 from rateio.compute.tou.settings import Hourly, TouSettings
 
 BY_MONTH = (12, len(DAY_TYPES), 24)
@@ -27,20 +27,20 @@ def slot_name(slot: int) -> str:
     return f"month {month + 1}, {DAY_TYPES[day_type]}, hour {hour}"
 
 
-def slots_named(marked: NDArray[np.bool_]) -> str:
+def slots_named(marked: Flags) -> str:
     """Name the first marked slot, and count the rest."""
     first, *rest = np.flatnonzero(marked)
     return slot_name(int(first)) + (f" and {len(rest)} more slot(s)" if rest else "")
 
 
-def day_counts(year: int, november_20_is_holiday: bool = False) -> Array:
+def day_counts(year: int, november_20_is_holiday: bool = False) -> Floats:
     """Return how many days each typical day stands for."""
     days = tariff_days(year, year, november_20_is_holiday)
     counts = pd.crosstab(days["day"].dt.month, days["day_type"])[list(DAY_TYPES)]
     return counts.to_numpy(dtype=float).ravel()
 
 
-def over_slots(values: float | Hourly | Array) -> Array:
+def over_slots(values: float | Hourly | Floats) -> Floats:
     """Spread one value, 24 values or 12 rows of 24 over all slots."""
     by_month = np.broadcast_to(np.asarray(values, dtype=float), (12, 24))
     return np.repeat(by_month, len(DAY_TYPES), axis=0)

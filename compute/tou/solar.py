@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rateio.compute.tou.model import Array
+from rateio.compute.grid.arrays import Floats
 from rateio.compute.tou.settings import PvSettings
 from rateio.compute.tou.slots import over_slots
 from rateio.schema.database import Database
@@ -20,7 +20,7 @@ _MEANS = """
     from output where pu is not null group by 1, 2"""
 
 
-def read_solar_pu(db: Database, pv: PvSettings | None) -> Array:
+def read_solar_pu(db: Database, pv: PvSettings | None) -> Floats:
     if pv is None:
         return over_slots(0.0)
     if not isinstance(pv.profile, str):

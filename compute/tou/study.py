@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rateio.compute.tou.model import Array, Market
+from rateio.compute.grid.arrays import Floats
+from rateio.compute.tou.model import Market
 from rateio.compute.tou.response import Offer
 
 
@@ -14,18 +15,18 @@ class Study:
     """`reference` is today's market. With `nets_exports` they earn the price less some Fio B."""
 
     reference: Market
-    reference_fio_b: Array
-    reference_kw: Array
+    reference_fio_b: Floats
+    reference_kw: Floats
     periods: NDArray[np.str_]
     cost: float
     nets_exports: bool
     export_fio_b_share: float
 
     @property
-    def days(self) -> Array:
+    def days(self) -> Floats:
         return self.reference.days
 
-    def offer(self, fio_b: Array) -> Offer:
+    def offer(self, fio_b: Floats) -> Offer:
         price = self.reference.price - self.reference_fio_b + fio_b
         market = replace(self.reference, price=price)
         if self.nets_exports:

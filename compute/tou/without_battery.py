@@ -7,11 +7,11 @@ and a rising tangent and tries the size at which they meet, until that size lies
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rateio.compute.grid.arrays import Flags, Floats
 from rateio.compute.tou import knapsack
 from rateio.compute.tou.knapsack import MeritOrder
-from rateio.compute.tou.model import Array, Battery, Choices, Market, PerConsumer, Plans, annual
+from rateio.compute.tou.model import Battery, Choices, Market, PerConsumer, Plans, annual
 
 _SAME_SLOPE = 1e-8  # R$/year for a kW of panels or a kWh of battery
 
@@ -20,13 +20,13 @@ _SAME_SLOPE = 1e-8  # R$/year for a kW of panels or a kWh of battery
 class _Tangents(PerConsumer):
     """Annual cost at a panel size (up to a constant), its slope, and the duals behind that."""
 
-    pv_kw: Array
-    cost: Array
-    slope: Array
-    energy_value: Array
+    pv_kw: Floats
+    cost: Floats
+    slope: Floats
+    energy_value: Floats
 
 
-def respond_without_battery(choices: Choices, market: Market) -> tuple[Plans, NDArray[np.bool_]]:
+def respond_without_battery(choices: Choices, market: Market) -> tuple[Plans, Flags]:
     """Return the best plans with no battery, and for whom they are proved to be the answer.
 
     The proof fails if a battery might pay, or if several panel sizes cost the same.
@@ -42,7 +42,7 @@ def respond_without_battery(choices: Choices, market: Market) -> tuple[Plans, ND
     return _plans(choices, _meeting_size(falling, rising), market, order), proved
 
 
-def battery_earnings_bound(days: Array, energy_value: Array, battery: Battery) -> Array:
+def battery_earnings_bound(days: Floats, energy_value: Floats, battery: Battery) -> Floats:
     """Return the most that a kWh of battery could earn in a year, trading at these values.
 
     A stored kWh is worth at least what it would deliver and at most what it would cost to store.
@@ -57,7 +57,7 @@ def battery_earnings_bound(days: Array, energy_value: Array, battery: Battery) -
             raised = np.maximum(worth, value * battery.efficiency)
             rises += raised - worth
             worth = np.minimum(raised, value / battery.efficiency)
-    earnings: Array = battery.usable_share * (rises * days).sum(axis=-1)
+    earnings: Floats = battery.usable_share * (rises * days).sum(axis=-1)
     return earnings
 
 
@@ -86,7 +86,7 @@ def _bracket_best_size(
     return falling, rising
 
 
-def _tangents(choices: Choices, pv_kw: Array, market: Market, order: MeritOrder) -> _Tangents:
+def _tangents(choices: Choices, pv_kw: Floats, market: Market, order: MeritOrder) -> _Tangents:
     solar_kw = pv_kw[:, None, None] * market.solar_pu
     filling = knapsack.fill_days(choices, solar_kw, order)
     value = knapsack.energy_value(choices, solar_kw, filling.marginal_price, market)
@@ -100,23 +100,23 @@ def _tangents(choices: Choices, pv_kw: Array, market: Market, order: MeritOrder)
     )
 
 
-def _meeting_size(falling: _Tangents, rising: _Tangents) -> Array:
+def _meeting_size(falling: _Tangents, rising: _Tangents) -> Floats:
     width, bend = rising.pv_kw - falling.pv_kw, rising.slope - falling.slope
     gap = falling.cost - (rising.cost - rising.slope * width)
     step = np.divide(gap, bend, out=np.zeros_like(gap), where=bend > 0)
-    size: Array = falling.pv_kw + np.clip(step, 0.0, width)
+    size: Floats = falling.pv_kw + np.clip(step, 0.0, width)
     return size
 
 
-def _duals(falling: _Tangents, rising: _Tangents) -> Array:
+def _duals(falling: _Tangents, rising: _Tangents) -> Floats:
     """Mix the two tangents' energy values into those at which the panels just break even."""
     bend = rising.slope - falling.slope
     weight = np.divide(rising.slope, bend, out=np.ones_like(bend), where=bend > 0)[:, None, None]
-    mixed: Array = weight * falling.energy_value + (1 - weight) * rising.energy_value
+    mixed: Floats = weight * falling.energy_value + (1 - weight) * rising.energy_value
     return mixed
 
 
-def _plans(choices: Choices, pv_kw: Array, market: Market, order: MeritOrder) -> Plans:
+def _plans(choices: Choices, pv_kw: Floats, market: Market, order: MeritOrder) -> Plans:
     solar_kw = pv_kw[:, None, None] * market.solar_pu
     filling = knapsack.fill_days(choices, solar_kw, order)
     consumption = knapsack.consumption_kw(choices, filling, order)

@@ -74,10 +74,12 @@ def bills(subject: Subject, design: str) -> str:
         for name, change in (classes[0], classes[-1])
     )
     if len(classes) == 1:
-        return say(f"Annual cost changes by {least}.", f"O custo anual varia {least}.")
+        return say(
+            f"What consumers spend changes by {least}.", f"O gasto dos consumidores varia {least}."
+        )
     return say(
-        f"By class, annual cost changes by {least} to {most}.",
-        f"Por classe, o custo anual varia de {least} a {most}.",
+        f"By class, the change in what consumers spend runs from {least} to {most}.",
+        f"Por classe, o gasto dos consumidores varia de {least} a {most}.",
     )
 
 

@@ -158,6 +158,14 @@ def test_the_cost_may_be_the_feeders(run_cycle):
     assert run.table("tou_summary")["revenue"].item() == pytest.approx(75_009.14, abs=0.01)
 
 
+def test_prices_per_kwh_and_an_export_credit_that_the_law_replaces_get_warnings(run_cycle):
+    sections = PRICES.replace("00", "e-1") + 'export_rule = "lei_14300"\nexport_credit = 0.3'
+    run = run_cycle(sections, consumer_groups=GROUPS, load_curves=STEADY)
+    messages = " ".join(run.table("findings")["message"])
+    assert "If the prices are per kWh" in messages
+    assert "tou.export_credit has no effect" in messages
+
+
 def test_a_cap_below_the_mean_fio_b_is_refused(run_cycle):
     inputs = {"consumer_groups": GROUPS, "load_curves": STEADY}
     [problem] = problems_of(run_cycle, PRICES + "max_fio_b = 150", **inputs)

@@ -13,7 +13,6 @@ def test_annual_costs_of_equipment():
     battery = economics.battery_of(BatterySettings(cost_per_kwh=4000, life_years=5), 0.1)
     assert 5830 * economics.pv_annual_cost_factor(pv, 0.1) == pytest.approx(963.75, abs=0.005)
     assert (battery.annual_cost, battery.usable_share) == pytest.approx((1055.19, 0.6), abs=0.005)
-    assert economics.annuity(0, 4) == 0.25
 
 
 def test_lei_14300_rises_15_points_a_year():

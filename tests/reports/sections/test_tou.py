@@ -34,7 +34,8 @@ def test_the_chapter_says_what_is_recovered_and_who_pays_for_it(run_cycle):
     # Shops buy 10 kW for R$ 4,000 a year, and so raise the price from 600 to 640.
     assert plain(section.summary) == (
         "Com a resposta do mercado, a tarifa uniforme recupera 100,00% do custo anual de "
-        "R$ 35.136. Por classe, o custo anual varia de -21,3% (comercial) a +6,7% (residencial)."
+        "R$ 35.136. Por classe, o gasto dos consumidores varia de -21,3% (comercial) a +6,7% "
+        "(residencial)."
     )
     prose = plain(block.text for block in section.blocks if isinstance(block, Paragraph))
     assert "o Fio B é de R$ 240,00/MWh" in prose
