@@ -6,6 +6,8 @@ from typing import Literal, TypeVar
 
 T = TypeVar("T")
 
+_AS_IN_BRAZIL = str.maketrans(",.", ".,")
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -20,6 +22,16 @@ class Finding:
     decisive: bool = False
     source: str | None = None
     line: int | None = None
+
+
+def number_pt(value: float, layout: str = ",") -> str:
+    """Write a number for `message_pt`, given the format that it has in `message`."""
+    return format(value, layout).translate(_AS_IN_BRAZIL)
+
+
+def reais(amount: float) -> tuple[str, str]:
+    """Write whole reais for `message` and for `message_pt`."""
+    return f"R$ {amount:,.0f}", f"R$ {number_pt(amount, ',.0f')}"
 
 
 class Progress:

@@ -14,11 +14,10 @@ from rateio.compute.tust.signals import Signal
 from rateio.compute.tust.study import Study
 from rateio.schema.database import Database
 from rateio.schema.errors import listing
-from rateio.schema.findings import Finding
+from rateio.schema.findings import Finding, reais
 
 _CONTRACTS_ROUNDED_TO_MW = 1.0
 _NEGLIGIBLE_SHARE_OF_REVENUE = 1e-5
-_AS_IN_BRAZIL = str.maketrans(",.", ".,")
 
 
 def what_if(study: Study) -> Iterator[Finding]:
@@ -48,7 +47,7 @@ def importing_submarkets(study: Study, regional: Signal) -> Iterator[Finding]:
 def unpaid_borders(borders: pd.DataFrame) -> Iterator[Finding]:
     unpaid = borders[borders["tariff"].isna() & (borders["revenue"] != 0)]
     if names := listing(unpaid["border_group"], 5):
-        amount, amount_pt = _reais(unpaid["revenue"].sum())
+        amount, amount_pt = reais(unpaid["revenue"].sum())
         yield Finding(
             f"Nobody pays {amount} a year of border revenue, as these groups have no load: "
             f"{names}.",
@@ -78,7 +77,7 @@ def contracts_unlike_loads(db: Database) -> Iterator[Finding]:
 
 def pass_through_gap(given: float, computed: float, revenue: float) -> Iterator[Finding]:
     if abs(given - computed) > _NEGLIGIBLE_SHARE_OF_REVENUE * revenue:
-        (used, used_pt), (other, other_pt) = _reais(given), _reais(computed)
+        (used, used_pt), (other, other_pt) = reais(given), reais(computed)
         yield Finding(
             f"The pass-through to loads is given as {used}, but the plants leave {other} unpaid, "
             "so the charges do not add up to the revenue.",
@@ -119,8 +118,3 @@ def previous_tariffs(db: Database, settings: EnvelopeSettings, study: Study) -> 
             f"These stabilised tariffs match no plant's name, and apply to none: {names}.",
             f"Estas tarifas estabilizadas não correspondem ao nome de nenhuma usina: {names}.",
         )
-
-
-def _reais(amount: float) -> tuple[str, str]:
-    written = f"R$ {amount:,.0f}"
-    return written, written.translate(_AS_IN_BRAZIL)

@@ -9,6 +9,7 @@ from rateio.etl.networks.anarede.sections import read_sections
 from rateio.etl.networks.fixed_columns import Fields, Record, identifier, number
 from rateio.etl.networks.log import Log
 from rateio.etl.networks.nodal_deck.files import DeckFile
+from rateio.schema.findings import reais
 
 _COSTS: Fields = {
     "equipment": number("Custo Eq", 49, 58),
@@ -26,7 +27,6 @@ _COSTS_START = 48
 _RATINGS_START = 64
 _AMOUNT = re.compile(r"\d{1,12}\.\d*|\.\d+", re.ASCII)
 _THOUSAND = 1000.0
-_AS_IN_BRAZIL = str.maketrans(",.", ".,")
 
 
 def read_costs(file: DeckFile) -> list[Record]:
@@ -118,7 +118,7 @@ def _warn_of_misaligned(records: Sequence[Record], file: DeckFile) -> None:
         if not has_blank and (meant is None or meant == record["cost"]):
             continue
         name, written = _name(record), content[_COSTS_START:].strip()
-        (read, read_pt), (other, other_pt) = _reais(record["cost"]), _reais(meant or 0)
+        (read, read_pt), (other, other_pt) = reais(record["cost"]), reais(meant or 0)
         file.log.warn(
             record["line"],
             f'The costs of circuit {name} are out of their columns: "{written}". They were read '
@@ -130,7 +130,7 @@ def _warn_of_misaligned(records: Sequence[Record], file: DeckFile) -> None:
         )
         excess.append(0.0 if meant is None else record["cost"] - meant)
     if excess:
-        total, total_pt = _reais(sum(excess))
+        total, total_pt = reais(sum(excess))
         plural = "s" * (len(excess) > 1)
         lines, lines_pt = f"{len(excess)} line{plural}", f"{len(excess)} linha{plural}"
         file.log.warn(
@@ -141,8 +141,3 @@ def _warn_of_misaligned(records: Sequence[Record], file: DeckFile) -> None:
             "provavelmente por engano. Um annual_cost em inputs.circuits substitui o custo lido.",
             decisive=True,
         )
-
-
-def _reais(amount: float) -> tuple[str, str]:
-    written = f"R$ {amount:,.0f}"
-    return written, written.translate(_AS_IN_BRAZIL)

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from rateio.etl.networks.fixed_columns import Fields, Record, identifier, letter, number, text
 from rateio.etl.networks.nodal_deck.files import DeckFile, unused_name
+from rateio.schema.findings import number_pt
 
 _PAIR_COLUMNS = range(71, 171, 10)
 _FIELDS: Fields = {
@@ -105,6 +106,6 @@ def _shares(record: Record, file: DeckFile) -> dict[str, float]:
         file.log.warn(
             record["line"],
             f"The shares add up to {total:g}%, and were scaled to 100%.",
-            f"As participações somam {f'{total:g}'.replace('.', ',')}% e foram ajustadas a 100%.",
+            f"As participações somam {number_pt(total, 'g')}% e foram ajustadas a 100%.",
         )
     return {bus: percent / total for bus, percent in percents.items()}
