@@ -66,8 +66,8 @@ def run(
     scheduler: str | None = None,
 ) -> Run:
     """Run a cycle file, as `rateio run` does. `overrides` maps dotted keys to values."""
-    file = read_cycle_file(Path(path), overrides)
-    folder = (file.path.parent if out is None else Path(out)).absolute()
+    file = read_cycle_file(Path(path).expanduser(), overrides)
+    folder = (file.path.parent if out is None else Path(out).expanduser()).absolute()
     database, jobs = folder / DATABASE_NAME, [only] if isinstance(only, str) else only
     with chosen_executor(threads, scheduler) as executor, writing(database) as db:
         run_id = run_cycle(db, file, RunOptions(jobs, force, executor=executor))
@@ -77,7 +77,7 @@ def run(
 
 def open_run(database: str | PathLike[str], run: str | int | None = None) -> Run:
     """Return a stored run, by its number or its cycle's name; by default the latest."""
-    path = Path(database).absolute()
+    path = Path(database).expanduser().absolute()
     path = path / DATABASE_NAME if path.is_dir() else path
     with reading(path) as db:
         run_id = find_run(db, run)

@@ -36,8 +36,6 @@ class ReportSettings(Settings):
         """Read the logo and templates that the settings name, to be stored with the run."""
         if self.logo is None and self.templates is None:
             return {}
-        from rateio.reports.assets import (
-            read_assets,
-        )  # most cycles need neither Jinja nor Typst yet
+        from rateio.reports.assets import read_assets  # Jinja and Typst are slow to import
 
         return read_assets(folder, self.logo, self.templates)

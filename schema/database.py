@@ -34,17 +34,18 @@ class Database:
             return answer.fetchall()
 
     def records(self, statement: Statement, /, **values: object) -> list[dict[str, Any]]:
-        with self._answer(statement, values) as answer:
-            names = [column[0] for column in answer.description]
-            return [dict(zip(names, row, strict=True)) for row in answer.fetchall()]
+        names, rows = self.grid(statement, **values)
+        return [dict(zip(names, row, strict=True)) for row in rows]
 
     def frame(self, statement: Statement, /, **values: object) -> pd.DataFrame:
         with self._answer(statement, values) as answer:
             return answer.df()
 
-    def grid(self, statement: Statement, /) -> tuple[list[str], list[tuple[Any, ...]]]:
+    def grid(
+        self, statement: Statement, /, **values: object
+    ) -> tuple[list[str], list[tuple[Any, ...]]]:
         """Return the column names and the rows, of a query whose names may repeat."""
-        with self._answer(statement, {}) as answer:
+        with self._answer(statement, values) as answer:
             return [column[0] for column in answer.description], answer.fetchall()
 
     def value(self, statement: Statement, /, **values: object) -> Any:

@@ -63,8 +63,9 @@ def place(source: str | None, line: int | None) -> str:
 
 def nearest(word: str, known: Iterable[str]) -> str:
     """Return ` (nearest: "24")`, or nothing when no known word is close."""
-    close = difflib.get_close_matches(word, sorted(known), n=1)
-    return f' (nearest: "{close[0]}")' if close else ""
+    words = {other.casefold(): other for other in sorted(known)}
+    close = difflib.get_close_matches(word.casefold(), words, n=1)
+    return f' (nearest: "{words[close[0]]}")' if close else ""
 
 
 def listing(names: Iterable[object], most: int = 10) -> str:

@@ -1,10 +1,11 @@
 """The base of every section of the cycle file, and its `[cycle]` section."""
 
+from collections.abc import Callable
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from rateio.schema.errors import nearest
 
@@ -31,6 +32,14 @@ class Settings(BaseModel):
         coerce_numbers_to_str=True,
     )
 
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _is_no_switch_for_a_number(cls, written: Any, validate: Callable[[Any], Any]) -> Any:
+        value = validate(written)
+        if isinstance(written, bool) and not isinstance(value, bool | Settings | None):
+            raise ValueError("it should be a number, not true or false")
+        return value
+
 
 class CycleSettings(Settings):
     """What the cycle is called, and what all of its jobs share."""
@@ -43,7 +52,8 @@ class CycleSettings(Settings):
     """Last day of the cycle."""
     previous: str | None = None
     """The cycle to carry tariffs from and compare with; `""` for none. By default the latest
-    one in the database that started earlier, going by `start` or else the year in the name."""
+    one in the database that started earlier, going by `start` or else the year in the name, and
+    has a job in common with this one. For a cycle with `[tust]`, one with a TUST comes first."""
     language: Language = "pt-BR"
     """Language of the reports."""
     seed: int = Field(default=0, ge=0, lt=2**63)

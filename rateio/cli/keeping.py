@@ -13,7 +13,7 @@ def runs(db: Db = DEFAULT_DATABASE, form: Format = Form.TABLE) -> None:
     from rateio.operations.history import list_runs
     from rateio.schema.connection import reading
 
-    with reading(db) as database:
+    with reading(db, terminal.Messages()) as database:
         records = list_runs(database)
     if form != Form.TABLE:
         terminal.show_records(records, form)
@@ -38,7 +38,7 @@ def diff(
     top: Annotated[int, typer.Option(min=1, help="Moves to list for each column.")] = 5,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Compare two runs or cycles: files, settings and the largest moves."""
+    """Compare two runs' or cycles' files, settings and results."""
     import json
 
     from rateio.cli import terminal
@@ -46,7 +46,7 @@ def diff(
     from rateio.runner.record import cycle_of
     from rateio.schema.connection import reading
 
-    with reading(db) as database:
+    with reading(db, terminal.Messages()) as database:
         pair = [history.find_run(database, name) for name in (before, after)]
         names = [f"run {run_id} ({cycle_of(database, run_id)})" for run_id in pair]
         found = diff.diff(database, pair[0], pair[1], views or (), top)
@@ -66,17 +66,18 @@ def publish(
     undo: Annotated[bool, typer.Option("--undo", help="Take the mark off.")] = False,
 ) -> None:
     """Mark a run as published, which protects it from prune."""
+    from rateio.cli import terminal
     from rateio.operations import history
     from rateio.schema.connection import updating
 
-    with updating(db) as database:
+    with updating(db, terminal.Messages()) as database:
         run_id = history.find_run(database, run)
         history.publish(database, run_id, not undo)
     print(f"Run {run_id} is {'not ' if undo else ''}published.")
 
 
 def recompute(run: StoredRun = None, db: Db = DEFAULT_DATABASE) -> None:
-    """Compute a run again from the database alone, and check that its figures hold."""
+    """Check a run by computing it again from the database alone."""
     from rateio.cli import terminal
     from rateio.compute.executor import Threads
     from rateio.operations import history, recompute
@@ -101,11 +102,15 @@ def prune(
     db: Db = DEFAULT_DATABASE,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")] = False,
 ) -> None:
-    """Delete older runs, except published ones and those that kept runs rest on."""
+    """Delete older runs.
+
+    Published runs stay, and so do those that a kept run rests on.
+    """
+    from rateio.cli import terminal
     from rateio.operations import prune
     from rateio.schema.connection import updating
 
-    with updating(db) as database:
+    with updating(db, terminal.Messages()) as database:
         run_ids = prune.prunable_runs(database, keep, cycle)
         if run_ids and not dry_run:
             prune.prune(database, run_ids)

@@ -29,14 +29,25 @@ def _database_in(path: Path) -> Path:
     return path / DEFAULT_DATABASE if path.is_dir() else path
 
 
+def _cycle_file_in(path: Path) -> Path:
+    return path / "cycle.toml" if path.is_dir() else path
+
+
 DEFAULT_DATABASE = Path("rateio.duckdb")
 RUN_HELP = "A run's number, or a cycle's name for its latest run."
 
-CyclePath = Annotated[Path, typer.Argument(metavar="CYCLE.toml", help="The cycle file.")]
+CyclePath = Annotated[
+    Path,
+    typer.Argument(
+        metavar="CYCLE.toml", help="The cycle file, or its folder.", callback=_cycle_file_in
+    ),
+]
 Out = Annotated[
     Path | None,
     typer.Option(
-        metavar="DIR", help="Folder of the database and reports; by default the cycle file's."
+        metavar="DIR",
+        file_okay=False,
+        help="Folder of the database and reports; by default the cycle file's.",
     ),
 ]
 Overrides = Annotated[
@@ -49,5 +60,5 @@ Db = Annotated[
 ]
 Format = Annotated[Form, typer.Option("--format", help="How to print the rows.")]
 StoredRun = Annotated[
-    str | None, typer.Argument(metavar="[RUN]", help=f"{RUN_HELP} By default the latest of all.")
+    str | None, typer.Argument(metavar="RUN", help=f"{RUN_HELP} By default the latest of all.")
 ]

@@ -31,7 +31,9 @@ def describe_run(
         run=run_id,
     )
     terminal.show_findings(warnings)
-    lines = [f"Cycle {cycle_of(db, run_id)}, run {run_id}"]
+    previous = db.value("select previous_run_id from meta.runs where run_id = $run", run=run_id)
+    after = f", after cycle {cycle_of(db, previous)}, run {previous}" if previous else ""
+    lines = [f"Cycle {cycle_of(db, run_id)}, run {run_id}{after}"]
     for job, sentences in headlines(db, run_id).items():
         lines += [f"  {'' if n else job:8}{sentence}" for n, sentence in enumerate(sentences)]
     written = write_reports(db, run_id, out, progress) if reports else []

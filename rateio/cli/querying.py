@@ -1,6 +1,5 @@
 """The commands that read results."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -32,19 +31,11 @@ def sql(
 ) -> None:
     """Query the database, read-only."""
     from rateio.cli import terminal
-    from rateio.operations.query import CATALOGUE, COLUMNS, explained_errors
+    from rateio.operations.query import answer
     from rateio.schema.connection import reading
 
-    with reading(db) as database, explained_errors():
-        if (
-            query
-            and re.fullmatch(r"[\w.]+", query)
-            and (columns := database.records(COLUMNS, name=query))
-        ):
-            terminal.show_records(columns, form)
-            return
-        database.execute("set search_path = 'results'")
-        names, rows = database.grid((query or "").strip() or CATALOGUE)
+    with reading(db, terminal.Messages()) as database:
+        names, rows = answer(database, (query or "").strip())
     shown = rows[:_MOST_TABLE_ROWS] if form == Form.TABLE else rows
     terminal.show_rows(names, shown, form)
     if len(shown) < len(rows):
@@ -67,7 +58,7 @@ def explain(
     from rateio.operations import history, inspection
     from rateio.schema.connection import reading
 
-    with reading(db) as database:
+    with reading(db, terminal.Messages()) as database:
         found = inspection.explain(database, history.find_run(database, run), subject, job)
     rows = []
     for name, explanation in found:
@@ -88,7 +79,9 @@ def report(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Write under DIR/reports; by default beside the database."
+            metavar="DIR",
+            file_okay=False,
+            help="Write under DIR/reports; by default beside the database.",
         ),
     ] = None,
     language: Annotated[Language | None, typer.Option(help="By default the cycle's.")] = None,
@@ -118,17 +111,20 @@ def export(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="By default exports/CYCLE, beside the database."),
+        typer.Option(
+            metavar="DIR", file_okay=False, help="By default exports/CYCLE, beside the database."
+        ),
     ] = None,
 ) -> None:
     """Write a stored run's results as xlsx, CSV or Parquet."""
+    from rateio.cli import terminal
     from rateio.operations import history
     from rateio.reports.export import export
     from rateio.runner.record import cycle_of
     from rateio.runner.report import folder_name
     from rateio.schema.connection import reading
 
-    with reading(db) as database:
+    with reading(db, terminal.Messages()) as database:
         run_id = history.find_run(database, run)
         folder = out or db.parent / "exports" / folder_name(cycle_of(database, run_id))
         written = export(database, run_id, folder, form.value, views or ())

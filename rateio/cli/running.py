@@ -47,7 +47,7 @@ def run(
 
 
 def check(cycle: CyclePath, overrides: Overrides = None, day: Day = None) -> None:
-    """Read and validate everything, compute nothing, and show how each file was read."""
+    """Validate a cycle, and show how each file is read."""
     from rateio.cli import outcome, terminal
     from rateio.cycle.document import parse_overrides
     from rateio.cycle.file import read_cycle_file

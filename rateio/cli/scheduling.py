@@ -1,5 +1,6 @@
 """The command that runs a cycle on its schedule."""
 
+import sys
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -49,6 +50,8 @@ def schedule(
             scheduler.run_forever()
         elif not scheduler.run_once():
             raise typer.Exit(1)
+        elif sys.stderr.isatty():  # cron mails whatever is printed
+            progress.say("Nothing more is due. --list shows the next times.")
 
 
 def _list_times(timetable: "Timetable", database: Path) -> None:
@@ -58,7 +61,7 @@ def _list_times(timetable: "Timetable", database: Path) -> None:
     from rateio.schema.connection import reading
 
     now = datetime.now(UTC)
-    with reading(database) if database.exists() else nullcontext() as db:
+    with reading(database, terminal.Messages()) if database.exists() else nullcontext() as db:
         times = {"due": timetable.due(db, now), "next": timetable.upcoming(now, _TIMES_LISTED)}
     rows = [
         (timetable.local(moment), timetable.cycle_at(moment), state)

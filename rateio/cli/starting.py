@@ -8,7 +8,9 @@ import typer
 from rateio.cli import running
 from rateio.cli.options import NoReports
 
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write in.")]
+Folder = Annotated[
+    Path, typer.Argument(metavar="DIR", file_okay=False, help="The folder to write in.")
+]
 
 
 def demo(folder: Folder = Path("rateio-demo"), no_reports: NoReports = False) -> None:
@@ -33,4 +35,5 @@ def init(
 
     cycle = write_starter(folder, jobs or ["nodal"])
     print(f"Wrote {cycle} and input templates. Put your own figures in them, then:")
-    print(f"  rateio check {cycle}\n  rateio run {cycle}")
+    typed = f'"{cycle}"' if " " in str(cycle) else cycle
+    print(f"  rateio check {typed}\n  rateio run {typed}")

@@ -2,9 +2,12 @@
 
 import csv
 import json
+import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
+from itertools import chain, count
 from typing import Any, TypeVar
 
 from rich import box
@@ -23,6 +26,13 @@ _MOST_WARNINGS = 20
 
 def say(message: str, style: str = "") -> None:
     Console(stderr=True, soft_wrap=True).print(Text(message, style))
+
+
+class Messages(Progress):
+    """For a command with no long step, which may still wait for the database or upgrade it."""
+
+    def say(self, message: str) -> None:
+        say(message, "dim")
 
 
 class _TerminalProgress(Progress):
@@ -76,10 +86,26 @@ def show_rows(names: Sequence[str], rows: Iterable[Sequence[object]], form: str 
             [str(v).lower() if isinstance(v, bool) else v for v in row] for row in rows
         )
     elif form == "json":
-        records = [dict(zip(names, row, strict=True)) for row in rows]
+        keys = _distinct(names)
+        records = [dict(zip(keys, map(_json_value, row), strict=True)) for row in rows]
         print(json.dumps(records, default=str, ensure_ascii=False))
     else:
         _show_table(names, list(rows))
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """Number the repeats of a name, as a join gives them, since a JSON object keeps only one."""
+    keys: list[str] = []
+    for name in names:
+        candidates = chain([name], (f"{name}_{number}" for number in count(1)))
+        keys.append(next(key for key in candidates if key not in keys))
+    return keys
+
+
+def _json_value(value: object) -> object:
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return value
 
 
 def show_records(records: Sequence[dict[str, Any]], form: str = "table") -> None:
@@ -100,14 +126,19 @@ def _short(value: float) -> str:
 def _show_table(
     names: Sequence[str], rows: Sequence[Sequence[object]], number: Callable[[float], str] = _short
 ) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    console = Console()
+    rule = box.SIMPLE_HEAD if console.is_terminal else None
+    table = Table(box=rule, show_edge=False, pad_edge=False, collapse_padding=bool(rule))
     for index, name in enumerate(names):
-        is_number = any(type(row[index]) in (int, float) for row in rows)
+        is_number = any(type(row[index]) in (int, float, Decimal) for row in rows)
         table.add_column(Text(name), justify="right" if is_number else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text(_cell(value, number)) for value in row))
-    console = Console()
-    (console if console.is_terminal else Console(width=10_000)).print(table)
+    if console.is_terminal:
+        console.print(table)
+        return
+    lines = console.render_lines(table, console.options.update(width=10_000), pad=False)
+    show_lines("".join(segment.text for segment in line).rstrip() for line in lines)
 
 
 def _cell(value: object, number: Callable[[float], str]) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,16 @@ Key = tuple[str, ...]
 _LARGEST_BYTES = 10_000_000
 _HEADER = re.compile(r"\s*\[\[?([^\[\]=,]+)\]\]?\s*(#.*)?$")
 _ASSIGNMENT = re.compile(r"""\s*([\w."' -]+?)\s*=""")
-_ALWAYS_TEXT = ("cycle.name", "cycle.previous")
+
+
+class _Decimal(float):
+    """A number that keeps its spelling, for a key that takes text: `2024.10` is not `2024.1`."""
+
+    def __init__(self, written: str) -> None:
+        self.written = written
+
+    def __str__(self) -> str:
+        return self.written
 
 
 @dataclass(frozen=True)
@@ -37,7 +47,8 @@ class Document:
         )
 
     def problem(self, key: Key, cause: str, remedy: str) -> Problem:
-        if any(key[: len(other)] == other for other in self.overridden):
+        is_set = any(key[: len(other)] == other for other in self.overridden)
+        if is_set or (self.is_overridden(key) and key not in self.lines):
             return Problem(cause, remedy, "--set")
         return Problem(cause, remedy, self.path.name, self.line_of(key))
 
@@ -45,7 +56,7 @@ class Document:
 def read_document(path: Path, overrides: Mapping[str, object]) -> Document:
     text = _read_text(path)
     try:
-        values = tomllib.loads(text)
+        values = tomllib.loads(text, parse_float=_Decimal)
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_problem(path, text, str(error))) from None
     for key, value in overrides.items():
@@ -64,8 +75,8 @@ def parse_overrides(assignments: Sequence[str]) -> dict[str, object]:
             raise InputError(Problem(f'"{assignment}" is not KEY=VALUE', remedy, "--set"))
         overrides[key] = text
         with suppress(tomllib.TOMLDecodeError):
-            value = tomllib.loads(f"value = {text}")["value"]
-            overrides[key] = text if key in _ALWAYS_TEXT and not isinstance(value, str) else value
+            value = tomllib.loads(f"value = {text}", parse_float=_Decimal)["value"]
+            overrides[key] = text if isinstance(value, date) else value  # it may be a name
     return overrides
 
 

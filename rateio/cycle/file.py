@@ -62,6 +62,9 @@ def read_cycle_file(
     if "schedule" in document.values:
         timing = _read_schedule(document)
         document = _for_period(document, timing, day)
+    elif day:
+        cause = f"{path.name} has no [schedule], so nothing in it follows the day"
+        problems.append(Problem(cause, "Leave it out, or add that section.", "--day"))
     known = [*SECTIONS, "inputs", *JOBS, "schedule"]
     problems += [unknown_key(document, (n,), known) for n in document.values if n not in known]
     jobs = {name: job_named(name).settings for name in JOBS if name in document.values}
@@ -136,9 +139,10 @@ def _entries(document: Document, key: Key, item: object) -> list[InputEntry]:
     if not paths or not all(isinstance(path, str) and path and "\0" not in path for path in paths):
         remedy = 'Give a path in quotes, a list of them, or a table with path = "...".'
         raise InputError(document.problem(key, f"{'.'.join(key)} names no file", remedy))
+    line = document.line_of(key)
     if document.is_overridden(key):
-        paths = [_typed_path(path, document.path.parent) for path in paths]
-    return [InputEntry(key[1], path, hints, document.path, document.line_of(key)) for path in paths]
+        paths, line = [_typed_path(path, document.path.parent) for path in paths], None
+    return [InputEntry(key[1], path, hints, document.path, line) for path in paths]
 
 
 def _typed_path(path: str, folder: Path) -> str:

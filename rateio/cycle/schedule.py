@@ -29,7 +29,8 @@ class ScheduleSettings(Settings):
     months_back: int = Field(default=0, ge=-120, le=120)
     """How many months before the run its period lies: 1 settles last month."""
     since: date | None = None
-    """Catch up the times from this day on. By default a new schedule starts at its latest."""
+    """The day from which a schedule that has never run catches up. By default it starts with its
+    latest time."""
 
     @field_validator("cron")
     @classmethod

@@ -1,5 +1,6 @@
 """Validates one table of the cycle file, and words pydantic's errors as problems."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
@@ -9,6 +10,18 @@ from rateio.cycle.document import Document, Key
 from rateio.schema.errors import InputError, Problem, listing, nearest
 
 M = TypeVar("M", bound=BaseModel)
+
+# By the first word of pydantic's type of error, where its own wording speaks of Python.
+_EXPECTED = {
+    "float": "a number with a decimal point and no thousands marks or unit, as in 1234.56",
+    "int": "a whole number with no thousands marks",
+    "bool": "true or false",
+    "string": "text, between quotes",
+    "date": "a date, as in 2026-07-01",
+    "time": 'a time, as in "18:00"',
+    "tuple": 'a list, as in [1, 2] or ["a", "b"]',
+    "list": 'a list, as in [1, 2] or ["a", "b"]',
+}
 
 
 def validated(model: type[M], values: object, document: Document, key: Key) -> M:
@@ -48,12 +61,25 @@ def _problem(
     meaning = " ".join((field.description or "").split()) if field else ""
     if detail["type"] == "missing":
         return document.problem(key, f"{name} is missing", f"Add it. {meaning}".strip())
-    reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    if detail["type"] in ("model_type", "dict_type"):
-        reason = f"it should be a table, such as [{name}]"
-    value = detail["input"]
-    shown = "" if isinstance(value, dict | list) else f" = {value!r}"
-    return document.problem(key, f"{name}{shown}: {reason}", f"Correct it. {meaning}".strip())
+    cause = f"{name}{_shown(detail['input'])}: {_reason(detail, name)}"
+    return document.problem(key, cause, f"Correct it. {meaning}".strip())
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, dict | list):
+        return ""
+    return f' = "{value}"' if isinstance(value, str) else f" = {str(value).lower()}"
+
+
+def _reason(detail: Mapping[str, Any], name: str) -> str:
+    kind, _, fault = detail["type"].partition("_")
+    if kind in ("model", "dict"):
+        return f"it should be a table, such as [{name}]"
+    if kind in _EXPECTED and fault.startswith(("type", "parsing", "from")):
+        return f"it should be {_EXPECTED[kind]}"
+    return re.sub(
+        r"^(Input|String|Tuple|List)\b", "it", detail["msg"].removeprefix("Value error, ")
+    )
 
 
 def _written_key(detail: Mapping[str, Any], values: Any) -> Key:

@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from rateio.schema.database import Database, identifier, literal
-from rateio.schema.declare import Table
+from rateio.schema.declare import InputTable, Table
 
 
 @dataclass(frozen=True)
@@ -71,9 +71,11 @@ class Comparison:
 
     def _pairs(self) -> str:
         # Two cycles contract different years, so the first year of one meets that of the other.
-        key = self.table.key or [column.name for column in self.table.columns]
+        key = self.table.key
+        if not key and isinstance(self.table, InputTable):  # a result with no key has one row
+            key = tuple(column.name for column in self.table.columns)
         parts = ["year - min(year) over ()" if n == "year" else identifier(n) for n in key]
-        side = f"select *, true as present, row({', '.join(parts)}) as row_key"
+        side = f"select *, true as present, row({', '.join(parts) or 0}) as row_key"
         return (
             f"({side} from ({self.before})) old full join ({side} from ({self.after})) new "
             "on old.row_key is not distinct from new.row_key"

@@ -34,6 +34,7 @@ class Difference:
 
 def diff(db: Database, before: int, after: int, views: Collection[str], most: int) -> Difference:
     known = [*INPUTS, *RESULTS]
+    views = [name.removeprefix("results.").removeprefix("input.") for name in views]
     for name in (name for name in views if name not in known):
         cause = f'there is no view "{name}"{nearest(name, known)}'
         raise InputError(Problem(cause, "`rateio sql` lists them.", "--view"))

@@ -7,9 +7,9 @@ from rateio.compute.executor import Threads
 from rateio.cycle.jobs import JOBS, job_named
 from rateio.runner.calculation import Calculation, stored_settings
 from rateio.schema.database import Database
-from rateio.schema.errors import InputError, Problem
+from rateio.schema.errors import InputError, Problem, listing, nearest
 from rateio.schema.findings import Progress
-from rateio.schema.scope import scope_of_run
+from rateio.schema.scope import results_of_run, scope_of_run
 from rateio.schema.settings import Settings
 
 
@@ -24,6 +24,10 @@ def explain(
     db: Database, run_id: int, subject: str, job: str | None
 ) -> list[tuple[str, Explanation]]:
     """Return what each job, or just `job`, can say of a bus, agent, point or node."""
+    jobs = results_of_run(db, run_id)
+    if job is not None and job not in jobs:
+        cause = f'run {run_id} has no job "{job}"{nearest(job, jobs)}'
+        raise InputError(Problem(cause, f"Choose among: {listing(sorted(jobs))}.", "--job"))
     found = [
         (name, explanation)
         for name, context, settings in _stored_jobs(db, run_id)

@@ -4,7 +4,7 @@ import json
 import platform
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
@@ -14,6 +14,7 @@ import duckdb
 import sqlalchemy as sa
 
 from rateio.cycle.file import CycleFile
+from rateio.cycle.jobs import job_named
 from rateio.schema.database import Database, utc_now
 from rateio.schema.errors import InputError, Problem, nearest, was_interrupted
 from rateio.schema.settings import CycleSettings
@@ -104,7 +105,8 @@ def previous_cycle_run(db: Database, file: CycleFile) -> int | None:
     )
     if cycle.previous is None:
         start = _start_of(cycle)
-        return next((run for run, _, day in runs if start and day and day < start), None)
+        earlier = [run for run, _, day in runs if start and day and day < start]
+        return _first_comparable(db, earlier, file.jobs)
     run_id: int | None = next((run for run, name, _ in runs if name == cycle.previous), None)
     if cycle.previous and run_id is None:
         hint = nearest(cycle.previous, {name for _, name, _ in runs})
@@ -115,6 +117,16 @@ def previous_cycle_run(db: Database, file: CycleFile) -> int | None:
             Problem(cause, "Run that cycle into the same folder first.", file.path.name)
         )
     return run_id
+
+
+def _first_comparable(db: Database, runs: list[int], jobs: Collection[str]) -> int | None:
+    """Pass over cycles of another kind, such as the monthly settlements between two years."""
+    done = set(db.rows("select run_id, job from meta.run_jobs"))
+    carrying = [job for job in jobs if job_named(job).reads_previous_cycle]
+    found = (
+        run for among in (carrying, jobs) for run in runs for job in among if (run, job) in done
+    )
+    return next(found, None)
 
 
 def _start_of(cycle: CycleSettings) -> date | None:

@@ -46,6 +46,29 @@ def test_sql_gives_csv_at_full_precision(sql):
     )
 
 
+def test_sql_gives_valid_json_with_every_column(sql):
+    query = "select 1.50 as a, 2 as a, 'nan'::double as b"
+    assert sql("--format", "json", query).out == '[{"a": 1.5, "a_1": 2, "b": null}]\n'
+
+
+def test_a_piped_table_is_plain_text(sql):
+    query = "select flow_mw::int as mw, from_bus from flows"
+    assert sql(query).out == "mw  from_bus\n50  A\n"
+
+
+def test_a_mistake_on_the_command_line_names_its_cause(sql, command):
+    mistakes = {
+        "sql nodal_charge": '(nearest: "nodal_charges")',
+        "explain town --job nodl": '(nearest: "nodal")',
+        "run . --day 2026-03-05": "has no [schedule]",
+        "run . --out buses.csv": "is a file",
+    }
+    for typed, cause in mistakes.items():
+        answer = command(*typed.split())
+        assert answer.status == 2
+        assert cause in answer.err
+
+
 def test_sql_lists_views_and_their_columns(sql):
     assert "results.nodal_charges" in sql().out
     units = {c["column"]: c["unit"] for c in json.loads(sql("flows", "--format", "json").out)}

@@ -55,13 +55,36 @@ def test_it_reads_as_any_editor_saves_it(write, encoding):
 
 
 def test_overrides_are_toml_where_they_can_be_and_text_otherwise():
-    typed = ["a.n=0.8", "a.list=[1, 2]", "inputs.loads=x.csv", "cycle.name=2024.10"]
+    typed = ["a.n=0.8", "a.list=[1, 2]", "inputs.loads=x.csv", "cycle.name=2024-10-05"]
     assert parse_overrides(typed) == {
         "a.n": 0.8,
         "a.list": [1, 2],
         "inputs.loads": "x.csv",
-        "cycle.name": "2024.10",
+        "cycle.name": "2024-10-05",
     }
+
+
+def test_a_number_given_for_a_text_keeps_its_spelling(write):
+    path = write("cycle.toml", "[cycle]\nname = 2024.10\n")
+    file = read_cycle_file(path, parse_overrides(["report.reference=12.50"]))
+    assert (file.cycle.name, file.report.reference) == ("2024.10", "12.50")
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("nodal.generation_share=true", "= true: it should be a number, not true or false"),
+        ("nodal.generation_share=0,4", '= "0,4": it should be a number with a decimal point'),
+        ("cycle.start=01/07/2026", "it should be a date, as in 2026-07-01"),
+        ("must.peak_hours=18:00", "it should be a list"),
+        ("inputs.loads.colums.load=nome", '(nearest: "columns")'),
+        ("NODAL.by_area=true", '(nearest: "nodal")'),
+    ],
+)
+def test_a_mistaken_override_is_told_what_was_expected(two_buses, typed, message):
+    [problem] = problems_of(two_buses, parse_overrides([typed]))
+    assert problem.startswith("--set: ")
+    assert message in problem
 
 
 def test_a_fault_in_an_override_is_blamed_on_it(two_buses):

@@ -107,6 +107,14 @@ def test_each_cycle_keeps_its_own_results_and_knows_the_one_before(two_buses):
     assert list(last.sql("from meta.runs where run_id > 1").previous_run_id) == [1, 1]
 
 
+def test_the_tust_follows_the_last_cycle_that_had_one(two_buses):
+    tust = {"tust.revenue": 1000, "tust.regional_share": 0}
+    year = run(two_buses, overrides=tust)
+    run(two_buses, overrides={"cycle.name": "study-2024-11"})
+    last = run(two_buses, overrides=tust | {"cycle.name": "2025"})
+    assert list(last.sql("from meta.runs where run_id = 3").previous_run_id) == [year.run_id]
+
+
 def test_only_names_the_nearest_job(two_buses):
     with pytest.raises(rateio.InputError, match='nearest: "nodal"'):
         run(two_buses, only="nodl")
