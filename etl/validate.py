@@ -30,6 +30,13 @@ _CONTRADICTIONS = {
         'generator "{generator}" has capacity_mw {capacity_mw:g} here and {lowest:g} elsewhere',
         "Give the whole plant's capacity on each of its rows, and each bus's part in share.",
     ),
+    "snapshots": (
+        """select *, first(snapshot) over alike as earlier from snapshots
+           window alike as (partition by lower(strip_accents(snapshot)) order by source, line)
+           qualify snapshot <> earlier""",
+        'snapshot "{snapshot}" is "{earlier}" on an earlier row',
+        "Spell it alike on all of its rows.",
+    ),
 }
 
 
@@ -112,6 +119,8 @@ def _checks(table: InputTable, column: Column) -> Iterator[_Check]:
         if bound is not None:
             condition = f"{name} {beyond} {literal(bound)} and isfinite({name})"
             yield _Check(column, condition, f"is {{}}, and must be {words} {bound:g}", remedy)
+    if (table.name, column.name) == ("generators", "min_mw"):
+        yield _Check(column, "min_mw > capacity_mw", "is {}, and above capacity_mw", remedy)
     if column.choices:
         condition = f"{name} not in ({', '.join(map(literal, column.choices))})"
         yield _Check(column, condition, "is {}", f"Write one of {listing(column.choices)}.")

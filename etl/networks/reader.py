@@ -51,6 +51,9 @@ def read(source: Source[NetworkHints]) -> None:
 
 
 def _read_network(source: Source[NetworkHints], log: Log) -> Network:
+    if source.path.suffix.lower() == ".sav":
+        remedy = "Open the case in ANAREDE and write it out as text (.pwf)."
+        raise InputError(Problem("it is ANAREDE's binary history file", remedy, source.name))
     text = read_network_text(source.path, source.name, source.hints.encoding)
     lines, source.details["encoding"] = text.lines, text.encoding
     if source.path.suffix.lower() == ".m" or any(line.startswith("mpc.") for line in lines):

@@ -93,3 +93,13 @@ def test_a_later_file_may_complete_a_row_but_not_miss_it(tmp_path, write):
 def test_a_refused_file_is_refused_again(tmp_path):
     first, second = (problems(tmp_path, buses="bus\n7\n7\n") for _ in range(2))
     assert first == second
+
+
+def test_a_plant_s_least_output_cannot_pass_its_capacity(tmp_path):
+    [problem] = problems(tmp_path, generators="generator,bus,capacity_mw,min_mw\nmill,1,10,12\n")
+    assert problem.startswith("generators.csv, line 2: min_mw is 12, and above capacity_mw.")
+
+
+def test_a_snapshot_spelt_in_two_ways_is_not_taken_for_two(tmp_path):
+    [problem] = problems(tmp_path, snapshots="snapshot,agent,mw\nMédia,mill,1\nmedia,town,1\n")
+    assert problem.startswith('snapshots.csv, line 3: snapshot "media" is "Média" on an earlier')

@@ -93,7 +93,7 @@ def _generator_table(case: Case, names: BusNames, log: Log) -> pd.DataFrame:
     gen = case.gen.assign(bus=_text(case.gen["gen_bus"]), mw=case.gen["pg"])
     gen["generator"] = _generator_names(case, gen["bus"], names)
     gen["capacity_mw"] = gen["pmax"].where(np.isfinite(gen["pmax"]), gen["pg"]).clip(lower=0)
-    gen["min_mw"] = gen["pmin"].where(np.isfinite(gen["pmin"]))
+    gen["min_mw"] = gen["pmin"].where(np.isfinite(gen["pmin"])).clip(upper=gen["capacity_mw"])
     if len(case.gencost) >= len(gen):  # any further rows price reactive power
         rows = case.gencost.drop(columns="line").to_numpy()
         ranges = zip(rows, gen["min_mw"].fillna(0), gen["capacity_mw"], strict=False)

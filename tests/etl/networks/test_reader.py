@@ -60,3 +60,7 @@ def test_a_file_over_a_limit_is_refused(write, monkeypatch, limit, what):
 def test_a_line_over_the_limit_is_refused(write):
     with pytest.raises(InputError, match=r"line 2: it is over the limit of .* in a line"):
         lines.read_lines(write("case.m", b"%\n" + b"1 " * 2**20), "case.m")
+
+
+def test_a_binary_history_file_is_refused_with_the_way_to_text(refusal):
+    assert "write it out as text (.pwf)" in refusal("network", bytes(range(256)), "casos.SAV")
