@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from rateio.reports import charts, columns
-from rateio.reports.document import Block, Figure, Heading, Paragraph, Table
+from rateio.reports.document import Block, Column, Figure, Heading, Paragraph, Table
 from rateio.reports.sections.feeder.focus import Focus
 
 _MOST_BARS = 15
 _MOST_RANKED = 10
 _MOST_ZONES = 25
+_MOST_ANNEXED = 5000
+_MOST_DRAWN = 20_000
 
 _BY_NODE = """
     select feeder, node, load.mw_mile, load.lric, generation.mw_mile as generation_mw_mile,
@@ -50,14 +52,15 @@ def blocks(focus: Focus) -> Iterator[Block]:
         yield Paragraph(
             say(
                 f"The details are those of {name}, the feeder with the highest cost. The annex "
-                "has the prices of all feeders.",
-                f"O detalhamento é o do alimentador {name}, o de maior custo. O anexo traz os "
-                "preços de todos os alimentadores.",
+                "covers the other feeders too.",
+                f"O detalhamento é o do alimentador {name}, o de maior custo. O anexo abrange "
+                "também os demais alimentadores.",
             )
         )
     load, generation = prices[prices["side"] == "load"], prices[prices["side"] == "generation"]
     yield _range(focus, load)
-    yield _diagram(focus, load)
+    if len(load) <= _MOST_DRAWN:
+        yield _diagram(focus, load)
     yield from _voltages(focus)
     yield _parts(focus, load, "Parts of the load price", "Parcelas do preço da carga")
     yield _parts(focus, generation, "Parts of the generation price", "Parcelas do preço da geração")
@@ -74,12 +77,13 @@ def by_node(focus: Focus) -> Table:
         ]
         shown += [*parts, columns.row_total(say(f"{side}: price", f"{side}: preço"), parts)]
     caption = focus.caption("Prices by node", "Preços por nó", of_feeder=False)
-    return Table(caption, focus.frame(_BY_NODE), shown)
+    return _annexed(focus, caption, focus.frame(_BY_NODE), shown)
 
 
 def by_branch(focus: Focus) -> Table:
     say = focus.say
-    return Table(
+    return _annexed(
+        focus,
         focus.caption(
             "Branches, the most loaded first", "Trechos, por carregamento", of_feeder=False
         ),
@@ -100,6 +104,18 @@ def by_branch(focus: Focus) -> Table:
             "Fluxo negativo segue para a subestação, e prazo negativo indica reforço atrasado.",
         ),
     )
+
+
+def _annexed(
+    focus: Focus, caption: str, rows: pd.DataFrame, shown: list[Column], note: str = ""
+) -> Table:
+    if len(rows) > _MOST_ANNEXED:
+        first, count = focus.say.number(_MOST_ANNEXED), focus.say.number(len(rows))
+        note += focus.say(
+            f" These are the first {first} of {count} rows. The exported results have them all.",
+            f" São as primeiras {first} de {count} linhas. Os resultados exportados trazem todas.",
+        )
+    return Table(caption, rows.head(_MOST_ANNEXED), shown, note.strip())
 
 
 def _range(focus: Focus, load: pd.DataFrame) -> Paragraph:

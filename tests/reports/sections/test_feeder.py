@@ -51,7 +51,8 @@ def test_one_branch_in_portuguese(run_cycle):
     assert prices.loc["A", "mw_mile"] == pytest.approx(125.02, abs=0.005)
 
 
-def test_of_several_feeders_the_costliest_is_shown_and_all_are_counted(run_cycle):
+def test_of_several_feeders_the_costliest_is_shown_and_all_are_counted(run_cycle, monkeypatch):
+    monkeypatch.setattr("rateio.reports.sections.feeder.prices._MOST_ANNEXED", 4)
     run = run_cycle(
         "[feeder]\nload_scale = [0.5, 1.1]\nprojection_years = 0\nrisk.scenarios = 100",
         feeder_branches=HEADER
@@ -63,6 +64,8 @@ def test_of_several_feeders_the_costliest_is_shown_and_all_are_counted(run_cycle
     assert "At 110% load, the prices at the 3 nodes of 2 feeders collect" in prose(section)
     assert "The details are those of North" in prose(section)
     assert "It most defers reinforcements at node far, for a credit" in prose(section)
+    assert [len(table.rows) for table in section.annex] == [4, 3]
+    assert section.annex[0].note.startswith("These are the first 4 of 5 rows.")
     tables = by_caption(section.blocks, Table)
     collected = tables["Reconciliation of the MW-mile revenue (110% load)"].rows["amount"]
     assert collected.tolist() == pytest.approx([2.8e6 * ANNUITY, 1.2e6 * ANNUITY])
