@@ -45,6 +45,12 @@ def unrated_circuits(db: Database, *, ties_too: bool = True) -> list[Problem]:
     return [Problem(*row) for row in rows]
 
 
+def nothing_to_share(network: Network, job: str) -> list[Problem]:
+    cause = f"[{job}] has no cost to share: every circuit is free"
+    remedy = "Give annual_cost in inputs.circuits, or inputs.network.cost_per_mw."
+    return [] if network.annual_cost.any() else [Problem(cause, remedy)]
+
+
 def unsupplied_islands(
     network: Network, islands: Islands, generators: Agents, loads: Agents
 ) -> list[Problem]:

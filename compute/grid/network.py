@@ -64,6 +64,11 @@ class Network:
         mw_per_radian[circuits] = 0
         return replace(self, mw_per_radian=mw_per_radian)
 
+    def costing(self, revenue: float) -> Self:
+        """Scale the circuits' costs to add up to `revenue`, unless all are free."""
+        cost = self.annual_cost.sum()
+        return replace(self, annual_cost=self.annual_cost * (revenue / cost)) if cost else self
+
     def lossless(self) -> Self:
         return replace(
             self,

@@ -11,7 +11,7 @@ from rateio.compute.grid.arrays import Flags, Floats
 from rateio.compute.hourly.series import Hours, Series
 from rateio.compute.hourly.settings import HourlySettings
 from rateio.schema.errors import InputError, Problem, listing
-from rateio.schema.findings import Finding
+from rateio.schema.findings import Finding, number_pt
 
 _ENGLISH, _PORTUGUESE = "%Y-%m-%d %H:%M", "%d/%m/%Y %H:%M"
 
@@ -94,7 +94,7 @@ def _left_out(
         return
     names = _names([one for one, row in zip(series, usable, strict=True) if not row.all()])
     first, first_pt = (local_time(missing[0], zone, layout) for layout in (_ENGLISH, _PORTUGUESE))
-    count_pt = f"{len(missing):_} de {len(span):_}".replace("_", ".")
+    count_pt = f"{number_pt(len(missing))} de {number_pt(len(span))}"
     yield Finding(
         f"The hourly charges leave out {len(missing):,} of {len(span):,} hours, the first at "
         f"{first}, for want of a usable value in {names}.",

@@ -6,13 +6,12 @@ import numpy as np
 
 from rateio.compute.grid.allocation import circuit_contributions, signed_unit_costs
 from rateio.compute.grid.arrays import Floats, membership, ratio
+from rateio.compute.grid.contributions import Parts, largest_circuits
 from rateio.compute.grid.flow import FlowModel
 from rateio.compute.grid.network import Network
 from rateio.compute.nodal.charges import cost_pools
 from rateio.compute.nodal.settings import AllocationSettings, Side
 from rateio.schema.database import Database
-
-_CIRCUITS_SHOWN = 10
 
 
 def circuit_rates(
@@ -53,29 +52,13 @@ def labelled_parts(
     side: Side,
     by_circuit: Floats,
     stored: Mapping[str, float],
-) -> list[tuple[str, float]]:
+) -> Parts:
     """Name the parts of a `stored` row: its largest circuits, the stamps and the adjustment."""
     rule, adjustment = getattr(settings.negative_charges, side), stored["adjustment"]
-    ranked = np.argsort(-np.abs(by_circuit), kind="stable")
-    ranked = ranked[np.abs(by_circuit[ranked]) > 1e-12 * np.abs(by_circuit).max()]
-    bus_names = dict(db.rows("select bus, name from buses where name is not null"))
-    parts = [
-        (_circuit_label(network, index, bus_names), float(by_circuit[index]))
-        for index in ranked[:_CIRCUITS_SHOWN]
-    ]
-    if len(rest := ranked[_CIRCUITS_SHOWN:]):
-        parts.append((f"Other circuits ({len(rest):,})", float(by_circuit[rest].sum())))
+    parts = largest_circuits(db, network, by_circuit)
     parts.append(("Postage stamp", stored["unused"] - adjustment * (rule == "after_stamp")))
     if rule != "keep":
         parts.append((f"Removal of negative charges {rule.replace('_', ' the ')}", adjustment))
     if settings.ties == "stamp":
         parts.append(("Ties, by postage stamp", stored["ties"]))
     return parts
-
-
-def _circuit_label(network: Network, index: int, bus_names: Mapping[str, str]) -> str:
-    ends = network.buses[[network.from_bus[index], network.to_bus[index]]]
-    label = f"Circuit {network.circuit_name(index)}"
-    if any(bus in bus_names for bus in ends):
-        label += f", {' to '.join(bus_names.get(bus, bus) for bus in ends)}"
-    return label

@@ -7,6 +7,7 @@ import numpy as np
 
 from rateio.compute.contract import Context, Explanation
 from rateio.compute.grid.arrays import Floats, membership
+from rateio.compute.grid.contributions import Parts
 from rateio.compute.grid.flow import FlowModel
 from rateio.compute.nodal.attribution import circuit_rates, labelled_parts
 from rateio.compute.nodal.charges import running_share
@@ -66,9 +67,7 @@ class _StoredRun:
             title = f"Nodal tariff of a new {ROLES[side]} at bus {row['bus']}"
             yield Explanation(title, "R$/MW·year", self._parts(side, place, mw, row), row["total"])
 
-    def _parts(
-        self, side: Side, place: Floats, mw: Floats, row: dict[str, Any]
-    ) -> list[tuple[str, float]]:
+    def _parts(self, side: Side, place: Floats, mw: Floats, row: dict[str, Any]) -> Parts:
         rates = circuit_rates(
             self.model,
             self.settings,

@@ -13,7 +13,7 @@ from rateio.compute.nodal.charges import Charges
 from rateio.compute.nodal.market import TOLERANCE_MW, Market, State
 from rateio.compute.nodal.settings import Side
 from rateio.schema.errors import listing
-from rateio.schema.findings import Finding
+from rateio.schema.findings import Finding, number_pt
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def findings_of(market: Market, seen: Incidents, unit: tuple[str, str]) -> Itera
     def how_often(count: int) -> tuple[str, str]:
         if seen.cases == 1:
             return "In the operating state charged", "No estado operativo calculado"
-        portuguese = f"Em {count:_} de {seen.cases:_} {unit[1]}".replace("_", ".")
+        portuguese = f"Em {number_pt(count)} de {number_pt(seen.cases)} {unit[1]}"
         return f"In {count:,} of {seen.cases:,} {unit[0]}", portuguese
 
     def worst(counts: Indices) -> Indices:

@@ -1,12 +1,15 @@
 """Checks and reads what both `nodal` and `hourly` need of the network."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from rateio.compute.grid.agents import Generators, Loads
 from rateio.compute.grid.arrays import Flags
-from rateio.compute.grid.checks import table_problems, unrated_circuits, unsupplied_islands
+from rateio.compute.grid.checks import (
+    nothing_to_share,
+    table_problems,
+    unrated_circuits,
+    unsupplied_islands,
+)
 from rateio.compute.grid.islands import islands_of
 from rateio.compute.grid.network import Network
 from rateio.compute.grid.reading import read_generators, read_loads, read_network
@@ -19,8 +22,7 @@ from rateio.schema.errors import InputError, Problem, listing
 def read_grid(db: Database, settings: AllocationSettings) -> tuple[Network, Generators, Loads]:
     network = read_network(db, phase_shifts=settings.phase_shifts, taps=settings.taps)
     network = network if settings.losses else network.lossless()
-    if settings.revenue and (cost := network.annual_cost.sum()):
-        network = replace(network, annual_cost=network.annual_cost * (settings.revenue / cost))
+    network = network.costing(settings.revenue) if settings.revenue else network
     return network, read_generators(db, network), read_loads(db, network)
 
 
@@ -36,9 +38,7 @@ def checked_grid(
     if unreadable := table_problems(db, job):
         raise InputError(*unreadable, *problems)
     network, generators, loads = read_grid(db, settings)
-    if not network.annual_cost.any():
-        remedy = "Give annual_cost in inputs.circuits, or inputs.network.cost_per_mw."
-        problems.append(Problem(f"[{job}] has no cost to share: every circuit is free", remedy))
+    problems += nothing_to_share(network, job)
     if loads.size_mw.sum() <= 0:
         cause = f"the loads' peak_mw adds up to {loads.size_mw.sum():,.1f} MW"
         problems.append(Problem(cause, "Correct the loads: charges need a load above zero."))

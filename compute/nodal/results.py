@@ -7,6 +7,7 @@ import pandas as pd
 
 from rateio.compute.grid.allocation import loadings
 from rateio.compute.grid.arrays import Floats
+from rateio.compute.grid.tariff_zones import tariff_zones
 from rateio.compute.nodal.charges import Charges
 from rateio.compute.nodal.market import Market, State
 from rateio.compute.nodal.settings import SIDES, Side
@@ -89,20 +90,8 @@ def area_matrix_rows(db: Database, charges: pd.DataFrame, by_area: pd.DataFrame)
 
 
 def zone_rows(db: Database, charges: pd.DataFrame, step: float) -> pd.DataFrame:
-    # Rounding keeps a tariff that lies on a zone's edge from falling either way by float noise.
-    return db.frame(
-        """with banded as (
-            select *, floor(round(tariff_per_mw_year / $step, 9)) as band
-            from charges where size_mw > 0),
-        zones as (
-            select side, band, dense_rank() over (partition by side order by band) as zone,
-                sum(total order by agent) / sum(size_mw order by agent) as tariff
-            from banded group by side, band)
-        select agent, side, zone, tariff as tariff_per_mw_year,
-            tariff - banded.tariff_per_mw_year as deviation
-        from banded join zones using (side, band) order by side, zone, agent""",
-        charges=charges,
-        step=step,
+    return tariff_zones(
+        db, charges, step, name="agent", within="side", mw="size_mw", tariff="tariff_per_mw_year"
     )
 
 

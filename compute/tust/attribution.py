@@ -4,6 +4,7 @@ import numpy as np
 
 from rateio.compute.grid.allocation import circuit_contributions
 from rateio.compute.grid.arrays import Floats, membership
+from rateio.compute.grid.contributions import Parts, largest_circuits
 from rateio.compute.grid.network import numbers
 from rateio.compute.tust.model import flow_model
 from rateio.compute.tust.settings import TustSettings
@@ -12,9 +13,6 @@ from rateio.compute.tust.study import read_study
 from rateio.compute.tust.tariffs import PERIOD_OF_TARIFF, TARIFFS, dispatch_weights, signal_factors
 from rateio.schema.database import Database
 
-Parts = list[tuple[str, float]]
-
-_CIRCUITS_SHOWN = 10
 _ADJUSTMENTS = {
     "stamp": "Postage stamp",
     "credit": "Credit for TUSDg",
@@ -28,33 +26,24 @@ class Attribution:
     """Reads the stored dispatch and unit costs, since `must` may have replaced the input loads."""
 
     def __init__(self, db: Database, settings: TustSettings) -> None:
+        self._db = db
         self.study = read_study(db, settings.revenue)
         self._model = flow_model(db, self.study, settings.official_rounding)
         self._weights = dispatch_weights(settings)
         self._parts = {
             part: np.column_stack(
                 [
-                    self._by_bus(
-                        db, f"select bus, {part} from tust_parts where category = '{name}'"
-                    )
+                    self._by_bus(f"select bus, {part} from tust_parts where category = '{name}'")
                     for name in TARIFFS
                 ]
             )
             for part in ("contracted_mw", *_ADJUSTMENTS)
         }
-        self._cases = {dispatch: self._case(db, dispatch) for dispatch in self._weights}
+        self._cases = {dispatch: self._case(dispatch) for dispatch in self._weights}
 
     def parts(self, weights: Floats) -> Parts:
         """`weights` has a row for each bus and a column for each of `TARIFFS`."""
-        by_circuit, network = self._by_circuit(weights), self._model.network
-        ranked = np.argsort(-np.abs(by_circuit), kind="stable")
-        ranked = ranked[np.abs(by_circuit[ranked]) > 1e-12 * np.abs(by_circuit).max()]
-        parts = [
-            (f"Circuit {network.circuit_name(index)}", float(by_circuit[index]))
-            for index in ranked[:_CIRCUITS_SHOWN]
-        ]
-        if len(rest := ranked[_CIRCUITS_SHOWN:]):
-            parts.append((f"Other circuits ({len(rest):,})", float(by_circuit[rest].sum())))
+        parts = largest_circuits(self._db, self._model.network, self._by_circuit(weights))
         for part, label in _ADJUSTMENTS.items():
             if amount := float((self._parts[part] * weights).sum()):
                 parts.append((label, amount))
@@ -75,19 +64,19 @@ class Attribution:
         )
         return by_circuit
 
-    def _case(self, db: Database, dispatch: str) -> tuple[Floats, Floats]:
+    def _case(self, dispatch: str) -> tuple[Floats, Floats]:
         """Return the unit costs by circuit and the centre by bus, for each tariff."""
         circuits = self._model.network.circuit_keys().astype(str)
         costs, power_mw = [], []
         for period in PERIODS:
             case = f"where dispatch = '{dispatch}' and period = '{period}'"
-            stored = db.frame(f"select from_bus, to_bus, circuit, unit_cost from tust_flows {case}")
-            costs.append(numbers(circuits.merge(stored, "left")["unit_cost"]))
+            query = f"select from_bus, to_bus, circuit, unit_cost from tust_flows {case}"
+            costs.append(numbers(circuits.merge(self._db.frame(query), "left")["unit_cost"]))
             query = f"select bus, generation_mw + load_mw + loss_mw from tust_dispatch {case}"
-            power_mw.append(self._by_bus(db, query))
+            power_mw.append(self._by_bus(query))
         destination = centre(self._model, np.column_stack(power_mw))
         return np.column_stack(costs)[:, PERIOD_OF_TARIFF], destination[:, PERIOD_OF_TARIFF]
 
-    def _by_bus(self, db: Database, query: str) -> Floats:
-        values = dict(db.rows(query))
+    def _by_bus(self, query: str) -> Floats:
+        values = dict(self._db.rows(query))
         return np.array([values[bus] for bus in self.study.network.buses])

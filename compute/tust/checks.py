@@ -3,7 +3,12 @@
 from collections.abc import Iterator
 
 from rateio.compute.contract import Context
-from rateio.compute.grid.checks import table_problems, unrated_circuits, unsupplied_islands
+from rateio.compute.grid.checks import (
+    nothing_to_share,
+    table_problems,
+    unrated_circuits,
+    unsupplied_islands,
+)
 from rateio.compute.grid.islands import islands_of
 from rateio.compute.tust.previous import stabilisation_problems
 from rateio.compute.tust.settings import TustSettings
@@ -29,9 +34,7 @@ def check(context: Context, settings: TustSettings) -> None:
 
 def _study_problems(study: Study, settings: TustSettings) -> Iterator[Problem]:
     network = study.network
-    if not network.annual_cost.any():
-        remedy = "Give annual_cost in inputs.circuits, or inputs.network.cost_per_mw."
-        yield Problem("[tust] has no cost to scale to the revenue: every circuit is free", remedy)
+    yield from nothing_to_share(network, "tust")
     payers = ("the plants that pay", "the loads' peak_mw", "the loads' offpeak_mw")
     for who, mw in zip(payers, study.contracted_mw.sum(axis=0), strict=True):
         if mw <= 0:

@@ -8,6 +8,7 @@ import pandas as pd
 from rateio.compute.grid.allocation import loadings
 from rateio.compute.grid.arrays import Floats
 from rateio.compute.grid.flow import FlowModel
+from rateio.compute.grid.tariff_zones import tariff_zones
 from rateio.compute.tust.signals import PERIODS, Signal
 from rateio.compute.tust.study import Study
 from rateio.compute.tust.tariffs import TARIFFS, BusTariffs
@@ -86,18 +87,8 @@ def region_rows(db: Database, parts: pd.DataFrame) -> pd.DataFrame:
 
 
 def zone_rows(db: Database, parts: pd.DataFrame, step: float) -> pd.DataFrame:
-    return db.frame(
-        """with banded as (
-            select *, floor(tariff / $step) as band from parts where contracted_mw > 0),
-        zones as (
-            select category, band,
-                row_number() over (partition by category order by band) as zone,
-                sum(tariff * contracted_mw order by bus) / sum(contracted_mw order by bus) as mean
-            from banded group by category, band)
-        select bus, category, zone, mean as tariff, mean - banded.tariff as deviation
-        from banded join zones using (category, band) order by all""",
-        parts=parts,
-        step=step,
+    return tariff_zones(
+        db, parts, step, name="bus", within="category", mw="contracted_mw", tariff="tariff"
     )
 
 

@@ -1,6 +1,6 @@
 """The network and agents to price, after any what-if changes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -51,9 +51,7 @@ def read_study(db: Database, revenue: float) -> Study:
         {table: db.frame(f"from {table}") for table in NETWORK_INPUTS},
         db.records("from what_if order by source, line"),
     )
-    network = network_of(tables["buses"], tables["circuits"], tables["dc_links"])
-    if cost := network.annual_cost.sum():
-        network = replace(network, annual_cost=network.annual_cost * (revenue / cost))
+    network = network_of(tables["buses"], tables["circuits"], tables["dc_links"]).costing(revenue)
     plants = generators_of(tables["generators"], network)
     loads = loads_of(tables["loads"], network)
     terms = db.frame(

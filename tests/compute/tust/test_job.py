@@ -84,7 +84,7 @@ def test_a_circuits_part_is_what_a_kw_sends_through_it_to_the_centre(three_buses
     with reading(three_buses.database) as db:
         _, generation = explain(db, three_buses.run_id, "1", "tust")[0]
     beyond_bus_1 = {"regional": 180 / 300, "national": 200 / 300}
-    assert dict(generation.parts)["Circuit 1-2 (1)"] == pytest.approx(
+    assert dict(generation.parts)["Circuit 1-2 (1), REPRESA to SÃO TOMÉ"] == pytest.approx(
         (3 * beyond_bus_1["regional"] + 2.5 * beyond_bus_1["national"]) / 2
     )
 
