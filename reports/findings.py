@@ -33,7 +33,7 @@ def findings_blocks(
     ]
     found["origin"] = [
         place or titles.get(job, say("Input data", "Dados de entrada"))
-        for place, job in zip(found["place"], found["job"], strict=True)
+        for place, job in zip(found["place"], found["first_job"], strict=True)
     ]
     decisive, warning = found["decisive"], found["severity"] == "warning"
     groups = {
@@ -56,16 +56,18 @@ def findings_blocks(
 
 
 def _findings(db: Database, run_id: int, say: Voice) -> pd.DataFrame:
-    """What is said of several lines of a file is said once."""
+    """What is said of several lines of a file, or by several jobs, is said once."""
     rows = db.records(
-        f"""select job, source, severity, decisive, {say("message", "message_pt")} as text,
+        f"""select arg_min(job, rowid) as first_job, source, severity, decisive,
+                {say("message", "message_pt")} as text,
                 list(distinct line order by line) filter (line is not null) as lines,
-                row_number() over (partition by decisive, job, source order by min(rowid)) as turn
+                row_number() over (partition by decisive, first_job, source order by min(rowid))
+                    as turn
             from meta.findings where run_id = $run
-            group by job, source, severity, decisive, text order by min(rowid)""",
+            group by source, severity, decisive, text order by min(rowid)""",
         run=run_id,
     )
-    found = pd.DataFrame(rows, columns=["job", "severity", "decisive", "text", "turn"])
+    found = pd.DataFrame(rows, columns=["first_job", "severity", "decisive", "text", "turn"])
     places = [_place(row["source"], row["lines"], say) for row in rows]
     return found.astype({"decisive": bool}).assign(place=places)
 

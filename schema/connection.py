@@ -12,7 +12,7 @@ from pathlib import Path
 import duckdb
 
 from rateio.schema import migrations
-from rateio.schema.database import Database
+from rateio.schema.database import Database, native_path
 from rateio.schema.errors import InputError, Problem, StorageError
 from rateio.schema.findings import Progress
 
@@ -125,7 +125,7 @@ def _connect(
     deadline, announced = time.monotonic() + patience, False
     while True:
         try:
-            connection = duckdb.connect(path.absolute(), read_only=read_only, config=config)
+            connection = duckdb.connect(native_path(path), read_only=read_only, config=config)
         except duckdb.Error as error:
             if not _LOCKED.search(str(error)):
                 raise _unopenable(path, error) from error

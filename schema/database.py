@@ -1,8 +1,10 @@
 """An open database: queries, inserts and transactions."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -11,6 +13,7 @@ import sqlalchemy as sa
 from duckdb_sqlalchemy import Dialect
 
 from rateio.schema.declare import Table
+from rateio.schema.errors import InputError, Problem
 
 DIALECT = Dialect(paramstyle="qmark")
 Statement = str | sa.ClauseElement
@@ -129,6 +132,15 @@ def identifier(name: str) -> str:
 def literal(value: str | float | bool) -> str:
     """Quote a value, for the statements that take no parameters, such as views."""
     return "'" + value.replace("'", "''") + "'" if isinstance(value, str) else repr(value)
+
+
+def native_path(path: Path) -> str:
+    """Spell a path for DuckDB, which hands the system UTF-8 whatever the locale is."""
+    try:
+        return os.fsencode(path.absolute()).decode()
+    except UnicodeDecodeError:
+        remedy = "Choose a folder whose path has no accents, or use a UTF-8 locale."
+        raise InputError(Problem("this path is not in UTF-8", remedy, str(path))) from None
 
 
 def qualified(table: Table) -> str:

@@ -1,5 +1,7 @@
 """The commands that look after the record of runs."""
 
+from itertools import groupby
+from operator import itemgetter
 from typing import Annotated
 
 import typer
@@ -55,9 +57,13 @@ def diff(
         return
     print(f"From {names[0]} to {names[1]}")
     parts = {"Files": found.files, "Settings": found.settings, "Rows": found.tables}
-    for title, records in (parts | {"Largest moves": found.moves}).items():
+    for title, records in parts.items():
         print(f"\n{title}" + ("" if records else ": no change"))
         terminal.show_records(records)
+    for (table, column, unit), moves in groupby(found.moves, itemgetter("table", "column", "unit")):
+        print(f"\nLargest moves in {table}.{column}" + (f", {unit}" if unit else ""))
+        names = ("row", "before", "after", "change")
+        terminal.show_rows(names, map(itemgetter(*names), moves))
 
 
 def publish(

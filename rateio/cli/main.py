@@ -63,6 +63,9 @@ def _fail(error: BaseException) -> NoReturn:
         message, status = str(error), error.exit_status
     elif isinstance(error, MemoryError) or "Out of Memory" in str(error):
         message, status = f"Out of memory ({error}). Finished runs are untouched.", 1
+    elif isinstance(error, UnicodeEncodeError):
+        cause = f'this system\'s locale cannot spell "{error.object[:200]}"'
+        message, status = f"{cause}. Set PYTHONUTF8=1, or use a UTF-8 locale.", 2
     else:
         message = (
             f"Rateio failed in a way that it should not: {type(error).__name__}: {error}\n"

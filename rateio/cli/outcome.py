@@ -26,8 +26,10 @@ def describe_run(
 ) -> list[str]:
     """Show a run's warnings and write its reports. Return its headlines, and where it wrote."""
     warnings = db.records(
-        """from meta.findings where run_id = $run and severity = 'warning'
-           order by decisive desc, rowid""",
+        """select severity, source, line, message from meta.findings
+           where run_id = $run and severity = 'warning'
+           group by severity, source, line, message
+           order by max(decisive) desc, min(rowid)""",
         run=run_id,
     )
     terminal.show_findings(warnings)

@@ -52,6 +52,7 @@ def check(cycle: CyclePath, overrides: Overrides = None, day: Day = None) -> Non
     from rateio.cycle.document import parse_overrides
     from rateio.cycle.file import read_cycle_file
     from rateio.runner.run import check_cycle
+    from rateio.runner.unused_inputs import unused_inputs
     from rateio.schema.connection import scratch
 
     file = read_cycle_file(cycle, parse_overrides(overrides or ()), day and day.date())
@@ -59,5 +60,6 @@ def check(cycle: CyclePath, overrides: Overrides = None, day: Day = None) -> Non
         with terminal.progress_bars() as progress:
             sources = check_cycle(db, file, progress)
         print("\n".join(outcome.describe_sources(db, sources)))
-        terminal.show_findings(db.records("from meta.source_findings order by rowid"), most=None)
+        findings = db.records("from meta.source_findings order by rowid")
+    terminal.show_findings([*findings, *map(vars, unused_inputs(file, file.jobs))], most=None)
     print(f"{cycle} is ready to run: {', '.join(file.jobs) or 'no job, it only loads its inputs'}.")

@@ -11,7 +11,7 @@ from itertools import chain, count
 from typing import Any, TypeVar
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bars
 from rich.table import Table
@@ -127,18 +127,39 @@ def _show_table(
     names: Sequence[str], rows: Sequence[Sequence[object]], number: Callable[[float], str] = _short
 ) -> None:
     console = Console()
+    cells = [[_cell(value, number) for value in row] for row in rows]
+    # A column may wrap between words, but never within a word or a figure.
+    widths = [
+        max(map(len, " ".join(column).split()), default=0)
+        for column in zip(names, *cells, strict=True)
+    ]
+    if console.is_terminal and rows and sum(widths) + 2 * (len(names) - 1) > console.width:
+        _show_one_by_one(names, cells)
+        return
     rule = box.SIMPLE_HEAD if console.is_terminal else None
     table = Table(box=rule, show_edge=False, pad_edge=False, collapse_padding=bool(rule))
-    for index, name in enumerate(names):
+    for index, (name, width) in enumerate(zip(names, widths, strict=True)):
         is_number = any(type(row[index]) in (int, float, Decimal) for row in rows)
-        table.add_column(Text(name), justify="right" if is_number else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(_cell(value, number)) for value in row))
+        has_words = any(" " in row[index] for row in cells)
+        justify: JustifyMethod = "right" if is_number else "left"
+        table.add_column(
+            Text(name), justify=justify, overflow="fold", min_width=width, no_wrap=not has_words
+        )
+    for row in cells:
+        table.add_row(*map(Text, row))
     if console.is_terminal:
         console.print(table)
         return
     lines = console.render_lines(table, console.options.update(width=10_000), pad=False)
     show_lines("".join(segment.text for segment in line).rstrip() for line in lines)
+
+
+def _show_one_by_one(names: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Give each row a block of lines, for a table that is wider than the terminal."""
+    width = max(map(len, names))
+    for row in rows:
+        print(*(f"{name:{width}}  {cell}" for name, cell in zip(names, row, strict=True)), sep="\n")
+        print()
 
 
 def _cell(value: object, number: Callable[[float], str]) -> str:

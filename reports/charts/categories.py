@@ -4,15 +4,18 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from rateio.reports.charts.canvas import COLOURS, GREY, INK, add_references, chart, set_height
 from rateio.reports.charts.colour_scale import add_colour_bar, colour_scale
-from rateio.reports.charts.ticks import name_ticks
+from rateio.reports.charts.ticks import name_ticks, shortened
 from rateio.reports.language import Voice
 
 _MOST_BARS = 30
+_MOST_NAMES = 24
+_CHARACTERS_UNDER_CELLS = 50
 
 
 @chart
@@ -121,13 +124,17 @@ def heat_map(
             ink = INK if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else "white"
             written = say.number(values[row, column], decimals)
             axes.text(column, row, written, ha="center", va="center", color=ink)
-    name_ticks(axes.xaxis, table.columns)
-    name_ticks(axes.yaxis, table.index, most=24)
+    longest = max(len(shortened(name)) for name in table.columns)
+    slanted = longest > 3 and longest * across > _CHARACTERS_UNDER_CELLS  # hours fit upright
+    name_ticks(axes.xaxis, table.columns, most=_MOST_NAMES)
+    name_ticks(axes.yaxis, table.index, most=_MOST_NAMES)
+    if slanted:
+        setp(axes.get_xticklabels(), rotation=40, ha="right", rotation_mode="anchor")
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.invert_yaxis()
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
-    set_height(axes, float(np.clip(0.6 + 0.17 * rows, 2.2, 4.6)))
+    set_height(axes, float(np.clip(0.6 + 0.17 * rows, 2.2, 4.6)) + 0.04 * longest * slanted)
     add_colour_bar(axes, mesh, value_label, values)
 
 

@@ -6,14 +6,14 @@ from datetime import date, datetime
 from pathlib import Path
 
 from rateio.reports.export.views import View
-from rateio.schema.database import Database, identifier, literal
+from rateio.schema.database import Database, identifier, literal, native_path
 
 
 def write_parquet(db: Database, view: View, path: Path) -> None:
     """Each column's description and unit go into the file's key-value metadata."""
     notes = ", ".join(f"{identifier(c.name)}: {literal(c.comment)}" for c in view.columns)
     db.execute(
-        f"copy ({view.query}) to {literal(str(path.absolute()))} "
+        f"copy ({view.query}) to {literal(native_path(path))} "
         f"(format parquet, use_tmp_file false, kv_metadata {{{notes}}})"
     )
 

@@ -105,3 +105,9 @@ def test_a_ring_is_laid_out_round():
     points = meshed_layout(8, np.array([(n, (n + 1) % 8) for n in range(8)]))
     radii = np.linalg.norm(points - points.mean(axis=0), axis=1)
     assert radii == pytest.approx(radii.mean(), rel=0.02)
+
+
+def test_a_heat_map_names_every_column():
+    areas = [f"Sudeste e Centro-Oeste {number}" for number in range(8)]
+    chart = charts.heat_map(PT, pd.DataFrame(np.eye(8), columns=areas), "x", "y", "z")
+    assert set(areas) <= set(texts(chart))

@@ -13,6 +13,7 @@ def test_a_repeated_finding_is_said_once_and_each_source_has_its_turn(tmp_path):
                 (1, null, 'warning', true, 'a.csv', 2, 'Pico.'),
                 (1, null, 'warning', true, 'a.csv', 4, 'Zero.'),
                 (1, 'must', 'warning', true, null, null, 'Antigo.'),
+                (1, 'tou', 'warning', true, null, null, 'Antigo.'),
                 (1, null, 'info', false, null, null, 'Nota.'),
                 (2, null, 'warning', true, null, null, 'De outra execução.')""")
         first_page = decisive_findings(db, 1, PT)

@@ -115,6 +115,14 @@ def test_the_tust_follows_the_last_cycle_that_had_one(two_buses):
     assert list(last.sql("from meta.runs where run_id = 3").previous_run_id) == [year.run_id]
 
 
+def test_an_input_that_no_job_reads_gets_a_warning(two_buses, write):
+    write("points.csv", "point\nP\n")
+    stored = run(two_buses, overrides={"inputs.connection_points": "points.csv"})
+    assert list(stored.table("findings").message) == [
+        "No job of this cycle reads inputs.connection_points, so it changes no result."
+    ]
+
+
 def test_only_names_the_nearest_job(two_buses):
     with pytest.raises(rateio.InputError, match='nearest: "nodal"'):
         run(two_buses, only="nodl")
