@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rateio.etl.networks.log import Log
+from rateio.schema.findings import number_pt
 
 Record = dict[str, Any]
 
@@ -103,7 +104,7 @@ def _number(field: Field, written: str, line: int, log: Log) -> float | None:
             line,
             f'{field.title} {fault}: "{written}" was read as {value:g}.',
             f'{field.label} (colunas {field.columns}) {fault_pt}: "{written}" foi lido como '
-            f"{f'{value:g}'.replace('.', ',')}.",
+            f"{number_pt(value, 'g')}.",
         )
     return value
 

@@ -6,22 +6,13 @@ from rateio.schema.declare import Column, InputTable, text
 NAME_HEADERS = (
     *("meter", "medidor", "profile", "perfil", "ponto_grupo", "ponto_de_medicao", "ponto", "point"),
     *("meter_id", "id_medidor", "cod_medidor", "meter_name", "nom_seriehistorica"),
-    *("codigo_medidor", "nome_medidor", "numero_medidor", "uc", "unidade_consumidora"),
-    *(
-        "nom_usina",
-        "nom_usina_conjunto",
-        "nome_usina",
-        "id_usina",
-        "usina",
-        "plant",
-        "generator",
-        "gerador",
-        "id_ons",
-        "ceg",
-    ),
+    *("codigo_medidor", "nome_medidor", "numero_medidor", "nº_medidor", "uc"),
+    *("unidade_consumidora", "ponto_de_conexao", "connection_point", "codigo_ponto", "nome_ponto"),
+    *("nom_usina", "nom_usina_conjunto", "nome_usina", "id_usina", "usina", "plant"),
+    *("generator", "gerador", "id_ons", "ceg"),
     *("series", "serie", "instalacao", "alimentador", "transformador", "subestacao", "substation"),
     *("id_subsistema", "id_subsistena", "nom_subsistema", "subsistema", "nome", "name"),
-    *("codigo", "cliente", "local", "tag"),
+    *("codigo", "cliente", "local", "tag", "identificador"),
 )
 VALUE_HEADERS = (
     *("val_cargaenergiahomwmed", "val_geracao", "val_itemserieoriginal"),

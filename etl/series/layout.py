@@ -64,7 +64,8 @@ def first_position(sheet: Sheet, headers: Sequence[str]) -> int | None:
     """Return where the most preferred of these headers stands, with or without a bracket."""
     positions: dict[str, int] = {}
     for position, header in enumerate(sheet.headers):
-        positions.setdefault(squeezed(re.split(r"[(\[]", header)[0]), position)
+        if not active_unit(name_and_unit(header)[1]):  # `Usina (MW)` holds values
+            positions.setdefault(squeezed(re.split(r"[(\[]", header)[0]), position)
     return next((positions[h] for h in map(squeezed, headers) if h in positions), None)
 
 

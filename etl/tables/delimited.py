@@ -16,7 +16,7 @@ from rateio.etl.tables.bulk import stage_in_bulk
 from rateio.etl.tables.grid import Grid, Row, says_something, stage_rows
 from rateio.etl.tables.headers import Vocabulary
 from rateio.etl.tables.hints import FileHints
-from rateio.etl.tables.text import encoding_of
+from rateio.etl.tables.text import encoding_of, refuse_other_code_page
 from rateio.etl.tables.words import BLANKS
 from rateio.schema.errors import InputError, Problem, listing
 from rateio.schema.findings import Finding
@@ -33,6 +33,8 @@ def delimited_grid(source: Source[FileHints], file: File, known: Vocabulary, scr
     if re.match(r"\s*<(!doctype|html|\?xml)", "".join(start[:3]), re.IGNORECASE):
         remedy = "Download the data again or, if Excel opens it, save it as xlsx."
         raise InputError(Problem("it is a web page or XML, not a table", remedy, file.name))
+    if encoding == "cp1252" and not source.hints.encoding:
+        refuse_other_code_page(start, file.name)
     lines_of = partial(_lines, file, encoding)
     if wrapped := _is_wrapped(start):
         start, lines_of = list(map(_unwrapped, start)), partial(lines_of, wrapped=True)

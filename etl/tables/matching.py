@@ -1,8 +1,7 @@
 """Finds each declared column among a sheet's headers, and the factor from the header's unit."""
 
-import difflib
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -12,7 +11,8 @@ import sqlalchemy as sa
 from rateio.etl.tables.hints import TableHints
 from rateio.etl.tables.sheet import Sheet
 from rateio.etl.tables.units import parse_unit, split_unit, units_in
-from rateio.etl.tables.words import CODE_WORDS, NAME_WORDS, quoted, squeezed, unlabelled
+from rateio.etl.tables.unread import note_unread
+from rateio.etl.tables.words import CODE_WORDS, NAME_WORDS, quoted, squeezed, unlabelled, words_of
 from rateio.schema.declare import Column
 from rateio.schema.errors import InputError, Problem, listing, nearest
 
@@ -46,7 +46,7 @@ def match_columns(sheet: Sheet, columns: Sequence[Column], needed: Sequence[str]
             problems.append(missing_column(sheet, column.name, positions.values()))
     if problems:
         raise InputError(*problems)
-    _note_other_headers(sheet, columns, positions)
+    note_unread(sheet, [c for c in columns if c.name not in positions], positions.values())
     return matches
 
 
@@ -86,11 +86,12 @@ def hinted_positions(sheet: Sheet, columns: Sequence[Column]) -> dict[str, int]:
 def _find_columns(
     sheet: Sheet, columns: Sequence[Column], problems: list[Problem]
 ) -> dict[str, int]:
-    """Place columns by the hint, by name, by alias, then by either with a unit or a label."""
+    """Place columns by the hint, by name, by alias, then by either in a looser form."""
     positions = hinted_positions(sheet, columns)
     searches: list[Callable[[Sheet, Column], list[int]]]
-    searches = [_by_name, _by_alias, _in_a_convertible_unit, _in_any_unit]
+    searches = [_by_name, _by_alias, _in_a_convertible_unit, _in_any_unit, _in_any_order]
     searches += [partial(_by_labelled_name, labels) for labels in (CODE_WORDS, NAME_WORDS)]
+    searches += [partial(_by_label, labels, columns[0]) for labels in (NAME_WORDS, CODE_WORDS)]
     for search in searches:
         for column in columns:
             if column.name not in positions:
@@ -119,6 +120,24 @@ def _by_labelled_name(labels: tuple[str, ...], sheet: Sheet, column: Column) -> 
     names = set(map(squeezed, (column.name, *column.aliases)))
     found = [n for n, h in enumerate(sheet.headers) if squeezed(unlabelled(h, labels)) in names]
     return found if isinstance(column.type, sa.Text) else []
+
+
+def _by_label(labels: tuple[str, ...], first: Column, sheet: Sheet, column: Column) -> list[int]:
+    """A bare `Nome` or `Código` heads the names of what the table lists, such as its plants."""
+    listed = column is first and column.required and not column.references
+    return sheet.positions(labels) if listed and isinstance(column.type, sa.Text) else []
+
+
+def _in_any_order(sheet: Sheet, column: Column) -> list[int]:
+    """Match `Ponta MUST (MW)` to `must_ponta`, and `MW ponta` to `ponta_mw`."""
+    names = [sorted(words_of(name)) for name in (column.name, *column.aliases)]
+    numeric = isinstance(column.type, sa.Double)
+    return [
+        position
+        for position, header in enumerate(sheet.headers)
+        if sorted(words_of(header)) in names
+        or (numeric and sorted(words_of(split_unit(header)[0])) in names)
+    ]
 
 
 def _in_a_convertible_unit(sheet: Sheet, column: Column) -> list[int]:
@@ -171,6 +190,8 @@ def _factor(
     if squeezed(stated) == squeezed(column.unit) or not (column.unit or hint):
         return Fraction(1)
     factor = _conversion(stated, column)
+    if factor is None and _conversion(f"per {stated}", column) == 1:  # as in custo_mwh
+        return Fraction(1)
     if factor is None:
         cause = (
             f'column {quoted(header)} is in "{stated}", which cannot be turned into the '
@@ -208,30 +229,6 @@ def _factor_from_titles(sheet: Sheet, column: Column, position: int) -> Fraction
             sheet.header_line,
         )
     return factor
-
-
-def _note_other_headers(sheet: Sheet, columns: Sequence[Column], found: Mapping[str, int]) -> None:
-    """List the columns that are not read, and warn of any that may be a misspelt optional one."""
-    others = [h for n, h in enumerate(sheet.headers) if h and n not in found.values()]
-    if others:
-        sheet.note("columns not read", listing(others))
-    absent = {
-        squeezed(spelling): column.name
-        for column in columns
-        if column.name not in found
-        for name in (column.name, *column.aliases)
-        for spelling in (name, split_unit(name)[0])
-    }
-    for header in others:
-        for close in difflib.get_close_matches(squeezed(header), absent, n=1, cutoff=0.8):
-            name = absent[close]
-            hint = f"columns = {{ {name} = {quoted(header)} }}"
-            sheet.warn(
-                f"Column {quoted(header)} was not read. If it is {name}, rename it or add {hint}.",
-                f"A coluna {quoted(header)} não foi lida. Se ela é {name}, renomeie-a ou "
-                f"acrescente {hint}.",
-                sheet.header_line,
-            )
 
 
 def _headers(sheet: Sheet) -> str:

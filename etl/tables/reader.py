@@ -5,8 +5,16 @@ from rateio.etl.tables.hints import TableHints
 from rateio.etl.tables.opening import sheets
 from rateio.etl.tables.sheet import Sheet
 from rateio.etl.tables.typed import typed_query
+from rateio.schema.database import identifier, qualified
 from rateio.schema.declare import InputTable
+from rateio.schema.errors import listing
 from rateio.schema.tables import INPUTS
+
+# The others, such as a list of outages, may well have no rows.
+_NEVER_EMPTY = (
+    *("buses", "circuits", "generators", "loads", "snapshots", "connection_points"),
+    *("demand_scenarios", "consumer_groups", "load_curves", "feeder_branches"),
+)
 
 
 def read_table(source: Source[TableHints]) -> None:
@@ -22,6 +30,38 @@ def store_table(sheet: Sheet, table: InputTable) -> None:
     if table.name in source.earlier_tables:
         required = [name for name in required if name in table.key]
     source.store(table.name, f"{typed_query(sheet, table.columns, required)} order by line")
+    rows = f"{qualified(table)} where source_id = {source.source_id}"
+    if table.name in source.earlier_tables:
+        _refuse_keys_alone(sheet, table, rows)
+        return
+    if table.name in _NEVER_EMPTY and not source.db.rows(f"from {sheet.cells} limit 1"):
+        remedy = "Add its rows, or take it out of the cycle file."
+        source.problems.append(sheet.problem("it has a header but no rows", remedy))
+    _warn_of_empty_costs(sheet, table, rows)
+
+
+def _refuse_keys_alone(sheet: Sheet, table: InputTable, rows: str) -> None:
+    """An override whose other headers all went unrecognised would change nothing."""
+    names = [column.name for column in table.columns if column.name not in table.key]
+    given = " or ".join(f"{identifier(name)} is not null" for name in names) or "true"
+    unread = sheet.source.details.get("columns not read")
+    if unread and sheet.source.db.value(f"select not bool_or({given}) from {rows}"):
+        cause = f"it changes nothing, since these columns are not recognised: {unread}"
+        remedy = f"Name them with the hint columns, as any of: {listing(names, 20)}."
+        sheet.source.problems.append(sheet.problem(cause, remedy))
+
+
+def _warn_of_empty_costs(sheet: Sheet, table: InputTable, rows: str) -> None:
+    for name in (c.name for c in table.columns if c.default == 0 and c.unit.startswith("R$")):
+        [(given, empty)] = sheet.source.db.rows(
+            f"select count({name}), list(line order by line) filter ({name} is null) from {rows}"
+        )
+        if given and empty:
+            sheet.warn(
+                f"An empty {name} counts as zero. Check these lines: {listing(empty)}.",
+                f"Um {name} vazio conta como zero. Confira estas linhas: {listing(empty)}.",
+                empty[0],
+            )
 
 
 READER = Reader(TableHints, read_table)

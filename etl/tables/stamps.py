@@ -26,7 +26,7 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _STAMP = re.compile(
-    r"(?P<date>.+?)(?:(?:t|,? (?:- |as |às |at )?)"
+    r"(?P<date>.+?)(?:(?:[t_]|,? (?:- |as |às |at )?)"
     r"(?P<clock>\d{1,2}(?:[:h][\d:.,]*(?:h|min)?(?: ?[ap]\.?m\.?)?| ?[ap]\.?m\.?))"
     r" ?(?P<offset>z|(?:utc|gmt)?(?:[-+]\d\d?(?::?\d\d)?)?))?",
     re.ASCII,
@@ -34,7 +34,8 @@ _STAMP = re.compile(
 _USUAL = re.compile(r"([\d/.-]{6,10})[ T](\d\d?:\d\d(?::\d\d)?)", re.ASCII)
 _WEEKDAY = re.compile(r"^(dom|seg|ter|qua|qui|sex|s[aá]b|sun|mon|tue|wed|thu|fri|sat)[a-zç-]*\W+")
 _DOTTED_CLOCK = re.compile(r"(?<=\d) (\d\d)\.(\d\d)\.(\d\d)", re.ASCII)
-_COMPACT = re.compile(r"(\d{8})[t _]?(\d\d)(\d\d)(\d\d)?(z?)", re.ASCII)
+_BARE_HOUR = re.compile(r"^(\d+[-/.]\d+[-/.]\d+ \d\d?)$", re.ASCII)
+_COMPACT = re.compile(r"(\d{8})[t _]?(\d\d)(\d\d)?(\d\d)?(z?)", re.ASCII)
 _NUMERIC_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+", re.ASCII)
 _EXCEL_SERIAL = re.compile(r"[2-7]\d{4}([.,]\d+)?", re.ASCII)
 _EXCEL_EPOCH, _UNIX_EPOCH = datetime(1899, 12, 30), datetime(1970, 1, 1)
@@ -56,6 +57,7 @@ def parse_stamp(cell: str, order: DateOrder) -> Stamp | None:
         return Stamp(day, clock) if day and clock is not None else None
     text = _WEEKDAY.sub("", " ".join(cell.strip(BLANKS + NATIVE_NUMBER).lower().split()))
     text = _DOTTED_CLOCK.sub(r" \1:\2:\3", text)
+    text = _BARE_HOUR.sub(r"\1:00", text).replace(" brt", " -03").replace(" brst", " -02")
     if len(text) > 60:
         return None
     if _EXCEL_SERIAL.fullmatch(text):
@@ -65,7 +67,7 @@ def parse_stamp(cell: str, order: DateOrder) -> Stamp | None:
         days, seconds = divmod(int(text[:10]), 86_400)
         return Stamp(_UNIX_EPOCH + timedelta(days), timedelta(0, seconds), timedelta())
     if found := _COMPACT.fullmatch(text):
-        text = f"{found[1]} {found[2]}:{found[3]}:{found[4] or '00'}{found[5]}"
+        text = f"{found[1]} {found[2]}:{found[3] or '00'}:{found[4] or '00'}{found[5]}"
     parts = _STAMP.fullmatch(text)
     day = _parse_day(parts["date"], order) if parts else None
     if not parts or not day:

@@ -19,7 +19,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What cp1252 makes of accented letters that Excel saved as "CSV (MS-DOS)" or "CSV (Macintosh)".
+_MISREAD_ACCENT = re.compile(r"[A-Za-z][\u201aƒ‡ˆ\u2039¡¢£Æ]+[a-z]")
 _RESAVE = 'Save it as UTF-8, or name its encoding with a hint such as encoding = "cp850".'
+_NOT_TEXT = (
+    "it is not a text file, or it is damaged (it holds zero bytes)",
+    "Export or copy it again.",
+)
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,18 @@ def encoding_of(path: Path, name: str, hint: str | None = None) -> str:
             if not known and encoding == "cp1252":
                 _refuse_mixed_encodings(path, name)
             return encoding
+    if not known and b"\0" in start:
+        raise InputError(Problem(*_NOT_TEXT, name))
     cause = f"it is not valid {known or 'UTF-8 or cp1252'} text"
     raise InputError(Problem(cause, _RESAVE, name, _first_bad_line(path, known or "cp1252")))
+
+
+def refuse_other_code_page(lines: list[str], name: str) -> None:
+    """Refuse text read as cp1252 that has signs inside words: its headers would go unrecognised."""
+    for number, line in enumerate(lines, 1):
+        if found := _MISREAD_ACCENT.search(line):
+            cause = f'"{found[0]}" shows that it is in neither UTF-8 nor cp1252'
+            raise InputError(Problem(cause, _RESAVE, name, number))
 
 
 def blocks(path: Path) -> Iterator[bytes]:
@@ -79,8 +95,7 @@ def _decodes(path: Path, name: str, encoding: str) -> bool:
     try:
         for block in blocks(path):
             if "\0" in decoder.decode(block):
-                cause = "it is not a text file, or it is damaged (it holds zero bytes)"
-                raise InputError(Problem(cause, "Export or copy it again.", name))
+                raise InputError(Problem(*_NOT_TEXT, name))
         decoder.decode(b"", final=True)
     except UnicodeError:
         return False

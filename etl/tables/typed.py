@@ -119,7 +119,8 @@ def _lookup(sheet: Sheet, match: Match) -> str:
     else:
         read = _INTEGER_READERS.get(column.name, parse_integer)
         remedy = "Write it in digits, without decimals or thousands marks."
-        values = parsed(sheet, header, cells, read, "a whole number", remedy)
+        whole = parsed(sheet, header, cells, read, "a whole number", remedy)
+        values = _from_hour_zero(sheet, header, whole) if column.name == "hour" else whole
     written, read_as = (
         ", ".join(map(literal, map(str, each))) for each in (values, values.values())
     )
@@ -151,6 +152,14 @@ def _parse_hour(cell: str) -> int | None:
         return parse_integer(cell)
     hours, rest = divmod(clock, timedelta(hours=1))
     return None if rest else hours
+
+
+def _from_hour_zero(sheet: Sheet, header: str, hours: Mapping[str, int]) -> Mapping[str, int]:
+    """Hours that run from 1 to 24 are named by their ends."""
+    if set(hours.values()) != set(range(1, 25)):
+        return hours
+    sheet.note("stamps", f"{header} counts intervals from 1")
+    return {cell: hour - 1 for cell, hour in hours.items()}
 
 
 _INTEGER_READERS = {"month": parse_month, "hour": _parse_hour}

@@ -10,6 +10,7 @@ _PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _PREFIXED = {
     "w": "power",
     "wp": "power",
+    "wm": "power",
     "wmed": "power",
     "wh": "energy",
     "var": "reactive",

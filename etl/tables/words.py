@@ -23,9 +23,14 @@ def plain(text: str) -> str:
 
 def squeezed(text: str) -> str:
     """Drop the breaks and linking words too, so that `ForaPonta` equals `fora de ponta`."""
+    return "".join(words_of(text))
+
+
+def words_of(text: str) -> list[str]:
+    """Split `Demanda na Ponta` into `demanda` and `ponta`."""
     words = plain(text).split("_")
-    inner = [word for word in words[1:-1] if word not in ("de", "da", "do", "of")]
-    return "".join([words[0], *inner, words[-1]] if len(words) > 1 else words)
+    inner = [word for word in words[1:-1] if word not in ("de", "da", "do", "na", "of")]
+    return [words[0], *inner, words[-1]] if len(words) > 1 else words
 
 
 def unlabelled(header: str, labels: tuple[str, ...] = (*CODE_WORDS, *NAME_WORDS)) -> str:

@@ -3,18 +3,25 @@
 from rateio.schema.declare import boolean, input_table, number, text
 
 _BUS = ("buses.bus",)
-_FROM = ("de", "barra_de", "origem", "barra_origem")
-_TO = ("para", "barra_para", "destino", "barra_destino")
+_FROM = ("de", "barra_de", "da_barra", "origem", "barra_origem", "barra_inicial", "from")
+_REFERENCE = ("referencia", "e_referencia", "barra_de_referencia", "barra_swing", "ref")
+_PEAK = ("ponta", "pico", "demanda_ponta", "carga_ponta", "must_ponta", "peak_load", "peak_demand")
+_TO = ("para", "barra_para", "destino", "barra_destino", "barra_final", "to")
 
 BUSES = input_table(
     "buses",
     "The buses in service.",
     text("bus", "Identifier of the bus.", aliases=("barra", "numero")),
     text("name", "Name of the bus.", optional=True, aliases=("nome", "nome_da_barra", "bus_name")),
-    text("area", "Area or submarket.", optional=True, aliases=("submercado", "subsistema")),
+    text(
+        "area", "Area or submarket.", optional=True, aliases=("submercado", "subsistema", "regiao")
+    ),
     text("area_name", "Name of the area, where `area` is a number.", optional=True),
     boolean(
-        "is_reference", "Whether it is a reference bus.", default=False, aliases=("referencia",)
+        "is_reference",
+        "Whether it is a reference bus.",
+        default=False,
+        aliases=(*_REFERENCE, "reference", "slack", "swing"),
     ),
     number(
         "kv",
@@ -44,10 +51,19 @@ CIRCUITS = input_table(
     "The lines, transformers and series compensators in service.",
     text("from_bus", "Bus that a positive flow leaves.", references=_BUS, aliases=_FROM),
     text("to_bus", "Bus that it enters.", references=_BUS, aliases=_TO),
-    text("circuit", "Tells parallel circuits apart.", default="1", aliases=("circuito",)),
-    number("x_pct", "Reactance on a 100 MVA base.", unit="%", aliases=("reatancia",)),
+    text(
+        "circuit",
+        "Tells parallel circuits apart.",
+        default="1",
+        aliases=("circuito", "circ", "nc", "ckt"),
+    ),
+    number("x_pct", "Reactance on a 100 MVA base.", unit="%", aliases=("reatancia", "reactance")),
     number(
-        "r_pct", "Resistance on a 100 MVA base.", unit="%", default=0.0, aliases=("resistencia",)
+        "r_pct",
+        "Resistance on a 100 MVA base.",
+        unit="%",
+        default=0.0,
+        aliases=("resistencia", "resistance"),
     ),
     number("tap", "Off-nominal turns ratio.", unit="pu", default=1.0, above=0),
     number(
@@ -57,17 +73,27 @@ CIRCUITS = input_table(
         default=0.0,
         aliases=("defasagem",),
     ),
-    number("capacity_mw", "Rating.", unit="MW", optional=True, minimum=0, aliases=("capacidade",)),
+    number(
+        "capacity_mw",
+        "Rating.",
+        unit="MW",
+        optional=True,
+        minimum=0,
+        aliases=("capacidade", "limite", "capacity", "rating"),
+    ),
     number(
         "annual_cost",
         "Cost to share.",
         unit="R$/year",
         default=0.0,
         minimum=0,
-        aliases=("custo_anual",),
+        aliases=("custo_anual", "custo", "receita_anual", "rap", "cost"),
     ),
     boolean(
-        "is_tie", "Whether it is an interconnection.", default=False, aliases=("interligacao",)
+        "is_tie",
+        "Whether it is an interconnection.",
+        default=False,
+        aliases=("interligacao", "e_interligacao", "linha_de_interligacao", "tie", "tie_line"),
     ),
     text("area", "Area that owns it; by default that of from_bus.", optional=True),
     key=("from_bus", "to_bus", "circuit"),
@@ -90,7 +116,7 @@ DC_LINKS = input_table(
 GENERATORS = input_table(
     "generators",
     "The plants. One on several buses has a row and a share for each.",
-    text("generator", "Name of the plant.", aliases=("gerador", "usina")),
+    text("generator", "Name of the plant.", aliases=("gerador", "usina", "plant")),
     text("bus", "Bus that it injects at.", references=_BUS, aliases=("barra",)),
     number(
         "capacity_mw",
@@ -98,19 +124,36 @@ GENERATORS = input_table(
         unit="MW",
         minimum=0,
         aliases=(
-            "capacidade",
-            "potencia",
-            "potencia_instalada",
-            "capacidade_instalada",
-            "potencia_outorgada",
+            *("capacidade", "capacidade_instalada", "potencia", "potencia_instalada"),
+            *("potencia_outorgada", "potencia_maxima", "pmax", "capacity"),
         ),
     ),
     number(
-        "min_mw", "Least output of the whole plant.", unit="MW", default=0.0, aliases=("minimo",)
+        "min_mw",
+        "Least output of the whole plant.",
+        unit="MW",
+        default=0.0,
+        aliases=(
+            "minimo",
+            "potencia_minima",
+            "geracao_minima",
+            "inflexibilidade",
+            "pmin",
+            "minimum",
+        ),
     ),
-    number("cost_per_mwh", "Variable cost.", unit="R$/MWh", optional=True, aliases=("cvu",)),
+    number(
+        "cost_per_mwh",
+        "Variable cost.",
+        unit="R$/MWh",
+        optional=True,
+        aliases=("cvu", "custo", "custo_variavel", "cost", "variable_cost"),
+    ),
     text(
-        "profile", "The series in `generation` that it follows.", optional=True, aliases=("perfil",)
+        "profile",
+        "The series in `generation` that it follows.",
+        optional=True,
+        aliases=("perfil", "perfil_de_geracao"),
     ),
     number(
         "share",
@@ -119,7 +162,7 @@ GENERATORS = input_table(
         default=1.0,
         minimum=0,
         maximum=1,
-        aliases=("participacao",),
+        aliases=("participacao", "parcela"),
     ),
     key=("generator", "bus"),
 )
@@ -127,20 +170,23 @@ GENERATORS = input_table(
 LOADS = input_table(
     "loads",
     "The loads.",
-    text("load", "Name of the load.", aliases=("carga",)),
+    text("load", "Name of the load.", aliases=("carga", "consumidor")),
     text("bus", "Bus that it draws from.", references=_BUS, aliases=("barra",)),
     number(
         "peak_mw",
         "Demand in the peak period.",
         unit="MW",
-        aliases=("ponta", "ponta_mw", "demanda_ponta"),
+        aliases=(*_PEAK, "ponta_mw", "demanda_maxima", "demanda_mw", "carga_mw"),
     ),
     number(
         "offpeak_mw",
         "Demand in the off-peak period; by default peak_mw.",
         unit="MW",
         optional=True,
-        aliases=("fora_ponta", "fora_ponta_mw", "demanda_fora_ponta"),
+        aliases=(
+            *("fora_ponta", "fora_ponta_mw", "demanda_fora_ponta", "carga_fora_ponta"),
+            *("must_fora_ponta", "fora_pico", "offpeak_load", "offpeak_demand"),
+        ),
     ),
     text("meter", "The series in `readings` that it follows.", optional=True, aliases=("medidor",)),
     key=("load",),
@@ -149,13 +195,15 @@ LOADS = input_table(
 SNAPSHOTS = input_table(
     "snapshots",
     "Operating states. A network file's own state is the snapshot `base`.",
-    text("snapshot", "Name of the state.", aliases=("cenario", "patamar")),
+    text("snapshot", "Name of the state.", aliases=("cenario", "patamar", "caso", "scenario")),
     text(
         "agent",
         "A generator or a load.",
         references=("generators.generator", "loads.load"),
         aliases=("agente",),
     ),
-    number("mw", "Its output or demand.", unit="MW", aliases=("potencia",)),
+    number(
+        "mw", "Its output or demand.", unit="MW", aliases=("potencia", "despacho", "valor", "power")
+    ),
     key=("snapshot", "agent"),
 )

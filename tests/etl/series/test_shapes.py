@@ -178,3 +178,8 @@ def test_each_file_of_a_zip_or_sheet_of_a_workbook_may_be_a_meter(read):
     assert means(read("readings", zipped(files))) == {"M1": 1, "M2": 2}
     sheets = {f"M{mw}": [["Data", "MW"], ["15/03/2024 10:00", mw]] for mw in (1, 2)}
     assert means(read("readings", workbook(**sheets), sheet="M*")) == {"M1": 1, "M2": 2}
+
+
+def test_a_column_with_a_unit_holds_no_names(read):
+    loaded = read("generation", "Data/Hora;Usina (MW);Solar (MW)\n2024-03-01 00:00;5;7\n")
+    assert loaded.rows("profile, mw", "order by mw") == [("Usina", 5), ("Solar", 7)]

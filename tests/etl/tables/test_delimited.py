@@ -122,3 +122,10 @@ def test_the_path_for_large_files_reads_the_same(read, monkeypatch, way):
     monkeypatch.setattr(bulk, "FROM_BYTES", 0)
     loaded = read("loads", SAVED_AS[way], "d'água [1].csv")
     assert (loaded.rows("load, bus, peak_mw"), loaded.column("line")) == (LOADS, line_by_line)
+
+
+@pytest.mark.parametrize("encoding", ["cp850", "mac_roman"])
+def test_another_code_page_asks_for_the_hint(read, refusal, encoding):
+    content = "barra;região\n1;São Luís\n".encode(encoding)
+    assert "encoding = " in refusal("buses", content)
+    assert read("buses", content, encoding=encoding).column("area") == ["São Luís"]

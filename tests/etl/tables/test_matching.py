@@ -8,6 +8,7 @@ import pytest
         "Nome da Usina;Nº da Barra;Capacidade (MW)",
         "Generator Name;Bus ID;capacity-MW",
         "gerador;Código Barra;Potência [MW]",
+        "Nome;Barra;Instalada, potência (MW)",
     ],
 )
 def test_headers_match_in_either_language(read, header):
@@ -87,6 +88,32 @@ def test_a_header_in_doubt_is_refused(refusal, header, message):
 def test_a_misspelt_optional_column_is_pointed_out(read):
     loaded = read("circuits", "de;para;x_pct;anual_cost\n1;2;5;9\n")
     assert 'Column "anual_cost" was not read. If it is annual_cost' in loaded.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [("Custo do combustível", "cost_per_mwh"), ("Preço (R$/MWh)", "cost_per_mwh"), ("UF", None)],
+)
+def test_so_is_one_that_shares_a_word_or_a_unit_with_an_absent_column(read, header, column):
+    warnings = read("generators", f"usina;barra;potência;{header}\nA;1;30;9\n").warnings
+    assert f"If it is {column}," in warnings if column else not warnings
+
+
+@pytest.mark.parametrize("header", ["Custo (R$/MWh)", "custo_por_mwh", "custo_mwh"])
+def test_a_cost_per_unit_in_its_usual_spellings(read, header):
+    loaded = read("generators", f"usina;barra;potência;{header}\nA;1;30;9\n")
+    assert loaded.column("cost_per_mwh") == [9]
+
+
+def test_a_load_s_name_is_told_from_its_power(read):
+    loaded = read("loads", "Nome;Barra;Carga (kW)\nA;1;500\n")
+    assert loaded.rows("load, peak_mw") == [("A", 0.5)]
+
+
+def test_hours_from_1_to_24_are_named_by_their_ends(read):
+    rows = "".join(f"R;1;DU;{hour};{hour}\n" for hour in range(1, 25))
+    loaded = read("load_curves", f"grupo;mês;tipo de dia;hora;kW\n{rows}")
+    assert loaded.rows("hour, kw") == [(hour, hour + 1) for hour in range(24)]
 
 
 def test_a_closing_total_and_note_are_set_aside_aloud(read):

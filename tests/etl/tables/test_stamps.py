@@ -19,6 +19,9 @@ from rateio.etl.tables.stamps import date_order, parse_stamp
         "segunda-feira, 4 de março de 2024 18:00",
         "Mar 4, 2024 6pm",
         "202403041800",
+        "2024030418",
+        "04/03/2024 18",
+        "2024-03-04_18:00",
         "45355,75",
     ],
 )
@@ -34,6 +37,7 @@ def test_six_in_the_evening_of_the_fourth_of_march(cell):
         ("2024-03-04 12:00 PM", 12, None),
         ("2024-03-04T18:00:00-03:00", 18, timedelta(hours=-3)),
         ("2024-03-04T18:00Z", 18, timedelta()),
+        ("2024-03-04 18:00:00 BRT", 18, timedelta(hours=-3)),
         ("1709575200", 18, timedelta()),
     ],
 )
