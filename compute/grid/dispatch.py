@@ -41,7 +41,8 @@ class Proportional:
 class Given:
     """Every generator keeps its set output, and in each island those that `close` add the rest.
 
-    They are the ones at the reference bus or, failing that, at the bus with the most capacity.
+    They are the ones at the reference bus or, failing that, at the bus with the most capacity. They
+    share it by capacity, and equally if none has any, as in a file that leaves its slack at 0 MW.
     """
 
     def __init__(
@@ -49,15 +50,15 @@ class Given:
     ) -> None:
         free_mw = generators.size_mw * ~is_fixed
         at_bus_mw = np.bincount(generators.bus, free_mw, len(network.buses))
+        is_able = ~is_fixed & ((free_mw > 0) | network.is_reference[generators.bus])
         order = np.lexsort((-at_bus_mw, ~network.is_reference))
-        closing_buses = first_of_each(zones.of_bus, order[at_bus_mw[order] > 0])
-        self.closes = np.isin(generators.bus, closing_buses) & (free_mw > 0)
+        closing_buses = first_of_each(zones.of_bus, order[np.isin(order, generators.bus[is_able])])
+        self.closes = np.isin(generators.bus, closing_buses) & is_able
+        weight = np.where(at_bus_mw[generators.bus] > 0, free_mw, 1) * self.closes
         can_close = np.isin(np.arange(zones.count), zones.of_bus[closing_buses])
         reach = np.where(can_close, zones.distance, np.inf)
         closer = np.where(np.isfinite(reach).any(axis=1), reach.argmin(axis=1), range(zones.count))
-        self._closing = Proportional(
-            free_mw * self.closes, zones.of_bus[generators.bus], closer[zones.of_bus]
-        )
+        self._closing = Proportional(weight, zones.of_bus[generators.bus], closer[zones.of_bus])
         self._placement = generators.placement
         self._export_mw = np.zeros((len(network.buses), 1))
         self._export_mw[np.unique(zones.of_bus, return_index=True)[1]] = zones.export_mw

@@ -9,6 +9,7 @@ import numpy as np
 from rateio.compute.grid.agents import Agents
 from rateio.compute.grid.arrays import Flags, Indices, Names
 from rateio.compute.grid.network import Network
+from rateio.compute.grid.reading import Places
 from rateio.schema.errors import Problem, listing, nearest
 from rateio.schema.findings import Finding
 
@@ -51,6 +52,7 @@ def attach(
     known: Collection[str],
     *,
     match_names: bool,
+    places: Places,
 ) -> Attachment:
     series, rule_of_agent = agents.series.copy(), np.full(len(agents.names), -1)
     if match_names:
@@ -64,15 +66,17 @@ def attach(
         series[chosen], rule_of_agent[chosen] = rule.series, index
         if not chosen.any():
             problems.append(_matches_nothing(kind, network, agents, rule))
-    problems += [
-        Problem(
-            f'{kind.series} "{name}" has no usable values in inputs.{kind.table}'
-            f"{nearest(name, known)}, "
-            f"but {listing(agents.names[series == name], 3)} should follow it",
-            f"Correct the name, or add the series to inputs.{kind.table}.",
+    for name in sorted(set(series) - {"", *known}):
+        by_column = agents.names[(series == name) & (rule_of_agent < 0)]
+        problems.append(
+            Problem(
+                f'{kind.series} "{name}" has no usable values in inputs.{kind.table}'
+                f"{nearest(name, known)}, "
+                f"but {listing(agents.names[series == name], 3)} should follow it",
+                f"Correct the name, or add the series to inputs.{kind.table}.",
+                *(places[by_column[0]] if len(by_column) else (None, None)),
+            )
         )
-        for name in sorted(set(series) - {"", *known})
-    ]
     findings = _unattached(kind, sorted(set(known) - set(series)))
     return Attachment(series, rule_of_agent, problems, findings)
 

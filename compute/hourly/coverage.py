@@ -73,11 +73,16 @@ def _mismatch(series: Sequence[Series], usable: Flags, span: Hours, zone: ZoneIn
     ]
     shared = span[usable.all(axis=0)]
     remedy = "Give series for the same period, and check hourly.start and hourly.end."
-    if len(shared):
+    if len(shared) and (shared[0], shared[-1]) == (span[0], span[-1]):
+        remedy = (
+            "Gaps and the readings that the quality review flags, such as zeros, count as missing. "
+            "Correct them, or raise hourly.fill_gap_hours or hourly.max_missing_share."
+        )
+    elif len(shared):
         first_day, last_day = (local_time(hour, zone, "%Y-%m-%d") for hour in shared[[0, -1]])
         remedy = (
             f"Give series for the same period, or set hourly.start = {first_day} and hourly.end = "
-            f"{last_day}. For scattered gaps, raise hourly.fill_gap_hours or max_missing_share."
+            f"{last_day}."
         )
     cause = (
         f"the series do not cover the same hours: they share {len(shared):,} of the "

@@ -6,11 +6,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from rateio.compute.contract import Context
-from rateio.compute.grid.agents import Generators, Loads
+from rateio.compute.grid.agents import Agents, Generators, Loads
 from rateio.compute.grid.arrays import Floats
 from rateio.compute.grid.flow import FlowModel
 from rateio.compute.grid.network import Network
-from rateio.compute.hourly.attachment import METERS, PROFILES, Attachment, Rule, attach
+from rateio.compute.grid.reading import read_places
+from rateio.compute.hourly.attachment import METERS, PROFILES, Attachment, Rule, SeriesKind, attach
 from rateio.compute.hourly.coverage import common_hours, local_time
 from rateio.compute.hourly.followers import Followers, following_meters, following_profiles
 from rateio.compute.hourly.series import Hours, read_series, series_names
@@ -53,7 +54,7 @@ def read_inputs(context: Context, settings: HourlySettings) -> HourlyInputs:
     db, zone = context.db, ZoneInfo(context.cycle.timezone)
     network, generators, loads, problems = checked_grid(db, "hourly", settings)
     plants, metered = _attachments(db, settings, network, generators, loads)
-    problems += uncosted_generators(generators, plants.series != "", settings)
+    problems += uncosted_generators(db, generators, plants.series != "", settings)
     if plants.problems or metered.problems:
         raise InputError(*problems, *plants.problems, *metered.problems)
     try:
@@ -80,14 +81,15 @@ def read_inputs(context: Context, settings: HourlySettings) -> HourlyInputs:
 def _attachments(
     db: Database, settings: HourlySettings, network: Network, generators: Generators, loads: Loads
 ) -> tuple[Attachment, Attachment]:
+    def attached(kind: SeriesKind, agents: Agents, rules: list[Rule]) -> Attachment:
+        known, places = series_names(db, kind), read_places(db, kind.agents)
+        return attach(
+            kind, network, agents, rules, known, match_names=settings.match_names, places=places
+        )
+
     profile_rules = [Rule(rule.profile, rule.generators, rule.area) for rule in settings.profiles]
     meter_rules = [Rule(rule.meter, rule.loads, rule.area) for rule in settings.meters]
-    profiles, meters = series_names(db, PROFILES), series_names(db, METERS)
-    by_name = settings.match_names
-    return (
-        attach(PROFILES, network, generators, profile_rules, profiles, match_names=by_name),
-        attach(METERS, network, loads, meter_rules, meters, match_names=by_name),
-    )
+    return attached(PROFILES, generators, profile_rules), attached(METERS, loads, meter_rules)
 
 
 def _held_output(

@@ -139,14 +139,23 @@ def findings_of(market: Market, seen: Incidents, unit: tuple[str, str]) -> Itera
             "Os geradores de uma ilha não conseguem cumprir a programação destes elos de corrente "
             f"contínua: {names}.",
         )
-    yield from _closing_elsewhere(market)
+    yield from _unexpected_closers(market)
 
 
-def _closing_elsewhere(market: Market) -> Iterator[Finding]:
+def _unexpected_closers(market: Market) -> Iterator[Finding]:
     if not isinstance(market.rule, Given):
         return
-    generators = market.generators
-    elsewhere = market.rule.closes & ~market.model.network.is_reference[generators.bus]
+    generators, network, closes = market.generators, market.model.network, market.rule.closes
+    at_reference = network.is_reference[generators.bus]
+    passed_over = at_reference & ~closes & ~market.is_fixed
+    if buses := listing(network.buses[np.unique(generators.bus[passed_over])]):
+        yield Finding(
+            "An island has several reference buses. The one with the most capacity closes the "
+            f"balance, and these do not: {buses}.",
+            "Uma ilha tem mais de uma barra de referência. A de maior capacidade fecha o balanço, "
+            f"e estas não: {buses}.",
+        )
+    elsewhere = closes & ~at_reference
     if elsewhere.any():
         names = listing(generators.names[elsewhere])
         yield Finding(

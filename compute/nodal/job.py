@@ -1,12 +1,12 @@
 """The job `nodal`: from the network and its snapshots to each agent's charge."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from rateio.compute.contract import Audit, Context, Job, Tables
-from rateio.compute.grid.agents import Generators, Loads
+from rateio.compute.grid.agents import Generators
 from rateio.compute.grid.arrays import Flags
 from rateio.compute.grid.checks import separate_islands
 from rateio.compute.grid.flow import FlowModel
@@ -23,18 +23,19 @@ from rateio.compute.nodal.charges import added, cost_pools, newcomer_tariffs, po
 from rateio.compute.nodal.explain import explain
 from rateio.compute.nodal.incidents import curtailment, findings_of, incidents_of
 from rateio.compute.nodal.market import Market, State, market_of
+from rateio.compute.nodal.omissions import omissions
 from rateio.compute.nodal.reading import checked_grid, read_grid, uncosted_generators
 from rateio.compute.nodal.settings import SIDES, NodalSettings
 from rateio.compute.nodal.snapshots import Snapshots, read_snapshots, stored_snapshots
 from rateio.schema.database import Database
-from rateio.schema.errors import InputError, listing
-from rateio.schema.findings import Finding
+from rateio.schema.errors import InputError
 
 
 def check(context: Context, settings: NodalSettings) -> None:
     _, generators, loads, problems = checked_grid(context.db, "nodal", settings)
     snapshots = read_snapshots(context.db, settings.snapshots, generators, loads)
-    problems += uncosted_generators(generators, _fixed(generators, snapshots, settings), settings)
+    is_fixed = _fixed(generators, snapshots, settings)
+    problems += uncosted_generators(context.db, generators, is_fixed, settings)
     if problems:
         raise InputError(*problems)
 
@@ -54,7 +55,7 @@ def run(context: Context, settings: NodalSettings) -> Tables:
     charges = added(pools.values())
 
     context.findings.extend(separate_islands(network, market.model.islands, generators, loads))
-    context.findings.extend(_unlisted_loads(loads, snapshots))
+    context.findings.extend(omissions(market, snapshots))
     incidents = incidents_of(market, fixed_mw, state, charges)
     context.findings.extend(findings_of(market, incidents, ("snapshots", "cenários")))
 
@@ -91,17 +92,6 @@ def _fixed(generators: Generators, snapshots: Snapshots, settings: NodalSettings
     by_merit = settings.dispatch in ("merit_order", "optimal")
     is_fixed: Flags = (generators.series != "") & is_listed & by_merit
     return is_fixed
-
-
-def _unlisted_loads(loads: Loads, snapshots: Snapshots) -> Iterator[Finding]:
-    for name, is_unlisted in zip(snapshots.names, np.isnan(snapshots.load_mw).T, strict=True):
-        if not is_unlisted.all() and (
-            names := listing(loads.names[is_unlisted & (loads.size_mw != 0)])
-        ):
-            yield Finding(
-                f'Snapshot "{name}" leaves out these loads, so they stay at their peak: {names}.',
-                f'O cenário "{name}" omite estas cargas, que ficam na demanda de ponta: {names}.',
-            )
 
 
 def _bus_tables(db: Database, market: Market, state: State, snapshots: Snapshots) -> Tables:

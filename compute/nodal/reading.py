@@ -12,7 +12,7 @@ from rateio.compute.grid.checks import (
 )
 from rateio.compute.grid.islands import islands_of
 from rateio.compute.grid.network import Network
-from rateio.compute.grid.reading import read_generators, read_loads, read_network
+from rateio.compute.grid.reading import read_generators, read_loads, read_network, read_places
 from rateio.compute.nodal.settings import AllocationSettings
 from rateio.compute.nodal.snapshots import snapshot_problems, stored_snapshots
 from rateio.schema.database import Database
@@ -47,7 +47,7 @@ def checked_grid(
 
 
 def uncosted_generators(
-    generators: Generators, is_fixed: Flags, settings: AllocationSettings
+    db: Database, generators: Generators, is_fixed: Flags, settings: AllocationSettings
 ) -> list[Problem]:
     lacking = np.isnan(generators.cost_per_mwh) & ~is_fixed & (generators.size_mw > 0)
     if settings.dispatch not in ("merit_order", "optimal") or not lacking.any():
@@ -56,5 +56,6 @@ def uncosted_generators(
         Problem(
             f"the merit order needs the cost of {listing(generators.names[lacking])}",
             "Give their cost_per_mwh, or choose a proportional dispatch.",
+            *read_places(db, "generators")[generators.names[lacking][0]],
         )
     ]

@@ -44,6 +44,11 @@ def test_those_at_the_reference_bus_close_a_given_dispatch():
     assert PLANTS.outputs("given", given=given) == outputs(20, 40, 60, 80)
 
 
+def test_those_at_the_reference_bus_close_equally_if_none_has_a_capacity():
+    slack = PLANTS.changed("generators", capacity_mw=[0.0, 100, 0, 200])
+    assert slack.outputs("given", given={"gas 2": 60, "wind": 80}) == outputs(30, 30, 60, 80)
+
+
 def test_the_merit_order_fills_from_the_minimums_and_breaks_ties_by_name():
     assert PLANTS.outputs("merit_order", {"wind": 50}) == outputs(10, 100, 40, 50)
 

@@ -29,7 +29,15 @@ ZONE = ZoneInfo("Etc/GMT+3")
 
 def attached(*rules, known=("wind", "sun"), match_names=False):
     network, plants = MARKET.model.network, MARKET.generators
-    return attach(PROFILES, network, plants, rules, known, match_names=match_names)
+    return attach(
+        PROFILES,
+        network,
+        plants,
+        rules,
+        known,
+        match_names=match_names,
+        places={"UFV": ("plants.csv", 4)},
+    )
 
 
 def series(name, hours, values=None, *, per_unit=False):
@@ -58,6 +66,11 @@ def test_an_idle_rule_and_an_unknown_profile_are_both_refused():
     assert '"wnd" has no usable values in inputs.generation (nearest: "wind")' in second.cause
 
 
+def test_an_unknown_profile_in_the_table_is_refused_by_its_line():
+    [problem] = attached(known=("Sun",)).problems
+    assert str(problem).startswith('plants.csv, line 4: profile "sun" has no usable values')
+
+
 @pytest.mark.parametrize(("rated_mw", "shares"), [(None, [0.25, 1]), (1000, [0.2, 0.8])])
 def test_a_profile_in_mw_is_a_shape_under_a_rule_and_else_the_output(rated_mw, shares):
     profiles = [series("sun", [0, 1], [3, 6]), series("wind", [0, 1], [200, 800])]
@@ -69,7 +82,9 @@ def test_a_profile_in_mw_is_a_shape_under_a_rule_and_else_the_output(rated_mw, s
 
 
 def test_a_load_follows_its_meter_scaled_to_its_peak_or_stays_there():
-    chosen = attach(METERS, MARKET.model.network, MARKET.loads, [], ["m"], match_names=False)
+    chosen = attach(
+        METERS, MARKET.model.network, MARKET.loads, [], ["m"], match_names=False, places={}
+    )
     loads = following_meters(MARKET.loads, chosen, [series("m", [0, 1], [1, 3])], 0)
     assert loads.mw(np.array([[1.0, 3], [1, 1]])).tolist() == [[30, 90], [5, 5]]
 
@@ -81,6 +96,11 @@ def test_series_of_different_periods_are_refused_with_the_days_they_share():
     assert "they share 48 of the 96" in message
     assert '"b": 1970-01-02 00:00 to 1970-01-03 23:00' in message
     assert "hourly.start = 1970-01-02 and hourly.end = 1970-01-03" in message
+
+
+def test_gaps_inside_one_period_are_not_blamed_on_its_start_or_end():
+    with pytest.raises(InputError, match=r"share 3 of the 5 .* raise hourly.fill_gap_hours"):
+        common_hours([series("a", range(5)), series("b", [0, 2, 4])], HourlySettings(), ZONE)
 
 
 def test_start_and_end_are_whole_local_days():

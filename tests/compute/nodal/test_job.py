@@ -42,6 +42,19 @@ def test_snapshots_are_weighed_and_their_faults_told(run_cycle):
     assert totals(run, "nodal_charges", "agent")["GA"] == pytest.approx(0.75 * 620 + 0.25 * 60)
     assert "In 1 of 2 snapshots, flow exceeds capacity in the circuits B-C (1)" in warnings_of(run)
     assert "above capacity, or below zero to close the balance: GB" in warnings_of(run)
+    assert "leaves out" not in warnings_of(run)
+
+
+def test_a_second_reference_and_what_a_snapshot_omits_are_told(run_cycle):
+    inputs = TRIANGLE.changed("buses", is_reference=[True, True, False]).as_inputs()
+    run = run_cycle("[nodal]", snapshots="snapshot,agent,mw\nday,LC,60\nnight,GB,5", **inputs)
+    assert run.table("nodal_dispatch")["mw"].tolist() == pytest.approx([60, 0, 60, 85, 5, 90])
+    for told in (
+        '"day" leaves out these generators, so they make nothing: GB.',
+        '"night" leaves out these loads, so they stay at their peak: LC.',
+        "closes the balance, and these do not: B.",
+    ):
+        assert told in warnings_of(run)
 
 
 def test_overloads_can_make_the_stamp_negative(run_cycle):
@@ -63,7 +76,7 @@ def test_all_faults_of_the_grid_are_named_at_once(run_cycle):
         "circuits.csv, line 2: circuit A-B (1) has a cost but no capacity",
         'nodal.snapshots names "peek", which is not a snapshot (nearest: "peak")',
         "the island of buses X, Y has load but no generator",
-        "the merit order needs the cost of G",
+        "generators.csv, line 2: the merit order needs the cost of G",
     ]
 
 

@@ -204,7 +204,7 @@ def test_all_problems_come_at_once(run_cycle):
     assert [problem.cause for problem in error.value.problems] == [
         'plant "plant" has no stabilised tariff from the previous cycle',
         "stabilised_until needs the day on which the cycle begins",
-        "[tust] has no cost to scale to the revenue: every circuit is free",
+        "[tust] has no cost to share: every circuit is free",
         "the loads' offpeak_mw add up to 0.0 MW",
         "the island of buses C has load but no generator",
     ]
