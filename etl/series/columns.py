@@ -21,7 +21,7 @@ VALUE_HEADERS = (
     *("output", "energia", "energia_ativa", "energy", "valor", "value", "leitura", "reading"),
     *("fornecido", "consumido", "gerado"),
 )
-SHARE_HEADERS = ("fator_de_capacidade", "capacity_factor")
+SHARE_HEADERS = ("fator_de_capacidade", "capacity_factor", "fc")
 END_WORDS = frozenset({"fim", "final", "termino", "end", "ending"})
 TIME_HEADERS = (
     *("time", "data_hora", "datetime", "timestamp", "instante", "din_instante", "din_ocorrencia"),

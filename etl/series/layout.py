@@ -16,6 +16,7 @@ _JOINERS = " _-/:."
 _INNER_UNIT = re.compile(
     r"[(\[]?(?<![^\W_])(?<!\d )(?<!/)([km](?:wh?|wmed|var?h?))(?![^\W_]|/)[)\]]?", re.IGNORECASE
 )
+_RATED_VOLTAGE = re.compile(r"\d[ _]?kv$", re.IGNORECASE)
 _SYMBOLS = {"power": "W", "energy": "Wh"}
 
 
@@ -82,11 +83,11 @@ def active_unit(text: str) -> str | None:
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
-    """Split `TR1 (kW)`, `TR1_kW` or `kW TR1`, but leave whole `Usina (BA)` or `Linha V`."""
+    """Split `TR1 (kW)`, `TR1_kW` or `kW TR1`, but leave whole `Usina (BA)` or `SE 138 kV`."""
     unit = split_unit(header)[1]
     parsed = parse_unit(unit)
-    electrical = r"[kmg](w|va)|var\b|kv\b|pu\b|p\.u|pct\b|%" + ("|w|v" if "(" in header else "")
-    if parsed is None or not re.search(electrical, unit.lower()):
+    electrical = r"[kmg](w|va)|var\b|kv\b|pu\b|p[._]u|pct\b|%" + ("|w|v" if "(" in header else "")
+    if parsed is None or _RATED_VOLTAGE.search(header) or not re.search(electrical, unit.lower()):
         if inner := _INNER_UNIT.search(header):
             sides = (header[: inner.start()], header[inner.end() :])
             return " ".join(side.strip(_JOINERS) for side in sides).strip(), inner[1]

@@ -54,10 +54,11 @@ def plan(
     series["name"] = series["name"].map(names)
     units = _units(sheet, hints, layout)
     series["unit"] = pd.Series([units[channel] for channel in series["channel"]], dtype=object)
-    _check_long_steps(sheet, table, units)
     if units[0].endswith("h"):
         warn_of_running_totals(sheet, timed)
     steps = series_steps(sheet, timed, series, at_end)
+    if not sheet.source.problems:  # a stray time has been refused by its line
+        _check_long_steps(sheet, table, units)
     if "stamps" not in sheet.source.details:
         sheet.note("stamps", "end of interval" if at_end else "start of interval")
     planned = Plan(timed, series, steps, zone, at_end, bool(table["utc"].isna().any()))
@@ -165,7 +166,8 @@ def _refuse_merged_series(sheet: Sheet, layout: Layout, series: pd.DataFrame, ti
 
 
 def _units(sheet: Sheet, hints: SeriesHints, layout: Layout) -> list[str]:
-    units = [hints.unit or channel.unit or "MW" for channel in layout.channels]
+    written = (hints.unit or channel.unit or "MW" for channel in layout.channels)
+    units = [active_unit(unit) or unit for unit in written]
     for channel, unit in zip(layout.channels, units, strict=True):
         header = quoted(sheet.headers[channel.position])
         if not active_unit(unit) or (unit in ("pu", "%") and sheet.source.input == "readings"):
@@ -207,16 +209,17 @@ def _refuse_short_steps(sheet: Sheet, table: pd.DataFrame) -> None:
 def _check_long_steps(sheet: Sheet, table: pd.DataFrame, units: list[str]) -> None:
     """Energy over a day, taken for an hour's, would give 24 times the power."""
     gaps = np.diff(np.unique(table["epoch_minute"]))
-    if table["length"].notna().all() or gaps.min(initial=61) <= 60:
+    step = table["grid"][table["grid"] > 0].min()
+    if pd.isna(step) or (len(gaps) and gaps.min() <= step):
         return
     if any(unit.endswith("h") for unit in units):
         cause = "its times do not show the length of an interval, which turns energy into power"
-        remedy = "Give readings of an hour or less, with a hint such as minutes = 60."
+        remedy = f"Give readings of {listing(STEPS)} minutes, with a hint such as minutes = 60."
         raise InputError(sheet.problem(cause, remedy))
     if len(gaps):
         sheet.warn(
-            "Its times are over an hour apart. Each value was read as one interval of an hour at "
-            "most, with a gap after it. Confirm it with a hint such as minutes = 60.",
-            "Os horários distam mais de uma hora. Cada valor foi lido como um intervalo de até uma "
-            "hora, seguido de uma lacuna. Confirme com minutes = 60, por exemplo.",
+            f"Its times are over {step:g} minutes apart. Each value was read as an interval of "
+            f"that length, with a gap after it. Confirm it with the hint minutes = {step:g}.",
+            f"Os horários distam mais de {step:g} minutos. Cada valor foi lido como um intervalo "
+            f"dessa duração, seguido de uma lacuna. Confirme com minutes = {step:g}.",
         )

@@ -41,7 +41,7 @@ def layout_of(sheet: Sheet, table: InputTable) -> Layout:
 def _recognised(
     sheet: Sheet, table: InputTable, calendar: Mapping[str, int], hinted: Mapping[str, int]
 ) -> Layout:
-    name = hinted.get(table.key[0], first_position(sheet, (table.key[0], *NAME_HEADERS)))
+    name = hinted.get(table.key[0], _name_column(sheet, table))
     if "mw" in hinted or "pu" in hinted:
         return _hinted_layout(sheet, calendar, name, hinted)
     if published := ons_layout(sheet, calendar, name) or scde_layout(sheet, calendar, name):
@@ -57,10 +57,19 @@ def _recognised(
     channels = _value_channels(sheet, free)
     if not channels:
         raise InputError(missing_column(sheet, "mw", {**calendar, "name": name}.values()))
-    if name is None and not all(_is_value(channel) for channel in channels):
+    if name is None and not all(_is_value(channel.label) for channel in channels):
         _warn_of_columns_without_unit(sheet, free, channels)
         return _wide_layout(sheet, calendar, channels)
     return _long_layout(sheet, calendar, name, channels)
+
+
+def _name_column(sheet: Sheet, table: InputTable) -> int | None:
+    """A column of decimals under `Usina` or `Local` is one series of a wide table."""
+    position = first_position(sheet, (table.key[0], *NAME_HEADERS))
+    if position is None or any(_is_value(name_and_unit(h)[0]) for h in sheet.headers if h):
+        return position
+    decimals = any(re.fullmatch(r"\W?\d*[.,]\d+", cell) for cell in sheet.first_cells(position))
+    return None if decimals else position
 
 
 def _calendar(sheet: Sheet, hinted: Mapping[str, int]) -> dict[str, int]:
@@ -162,11 +171,9 @@ def _holds_shares(sheet: Sheet, position: int) -> bool:
 
 def _warn_of_columns_without_unit(sheet: Sheet, free: list[int], channels: list[Channel]) -> None:
     read = {channel.position for channel in channels}
-    bare = [n for n in free if n not in read and not split_unit(sheet.headers[n])[1]]
+    bare = [n for n in free if n not in read and not name_and_unit(sheet.headers[n])[1]]
     if headers := listing(
-        quoted(sheet.headers[n])
-        for n in bare
-        if not name_and_unit(sheet.headers[n])[1] and any(map(_is_quantity, sheet.first_cells(n)))
+        quoted(sheet.headers[n]) for n in bare if any(map(_is_quantity, sheet.first_cells(n)))
     ):
         sheet.warn(
             f"These columns state no unit, unlike the others, and were not read: {headers}. "
@@ -189,9 +196,9 @@ def _is_quantity(cell: str) -> bool:
     return is_figure(cell) and not re.search(r"[:/]|\d-\d", cell)
 
 
-def _is_value(channel: Channel) -> bool:
-    stems = {squeezed(channel.label), squeezed(split_unit(channel.label)[0])}
-    return not channel.label or not stems.isdisjoint(map(squeezed, VALUE_HEADERS))
+def _is_value(label: str) -> bool:
+    stems = {squeezed(label), squeezed(split_unit(label)[0])}
+    return not label or not stems.isdisjoint(map(squeezed, VALUE_HEADERS))
 
 
 def _wide_layout(sheet: Sheet, calendar: Mapping[str, int], channels: list[Channel]) -> Layout:
@@ -210,7 +217,7 @@ def _long_layout(
     sheet: Sheet, calendar: Mapping[str, int], name: int | None, channels: list[Channel]
 ) -> Layout:
     own = [channel for channel in channels if not channel.label and channel.unit in ("MW", "pu")]
-    values = own or [channel for channel in channels if _is_value(channel)] or channels
+    values = own or [channel for channel in channels if _is_value(channel.label)] or channels
     shares = [channel for channel in values if channel.unit == "pu"]
     if len(values) == 2 and len(shares) == 1:
         [power] = [channel for channel in values if channel not in shares]

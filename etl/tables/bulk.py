@@ -13,7 +13,8 @@ from rateio.etl.tables import limits
 from rateio.etl.tables.archives import File
 from rateio.etl.tables.grid import Row
 from rateio.etl.tables.text import blocks
-from rateio.schema.database import Database, literal
+from rateio.schema.database import Database, literal, native_path
+from rateio.schema.errors import InputError
 
 FROM_BYTES = 2**19
 # With DuckDB's larger default, memory grows to more than the size of the file.
@@ -45,11 +46,11 @@ def stage_in_bulk(
                     compression = 'none', hive_partitioning = false,
                     max_line_size = {limits.LINE_CHARACTERS}, buffer_size = {_BUFFER_BYTES},
                     columns = {dict.fromkeys(names, "text")}))
-                to {literal(str(staged))} (format parquet, compression uncompressed,
+                to {literal(native_path(staged))} (format parquet, compression uncompressed,
                     row_group_size {max(_CELLS_PER_GROUP // max(width, 8), 2048)},
                     dictionary_size_limit 1200, write_bloom_filter false)"""
         )
-    except (duckdb.InvalidInputException, duckdb.ConversionException):
+    except (duckdb.InvalidInputException, duckdb.ConversionException, InputError):
         return False
     if rows != _line_count(path) - header.line:
         return False
@@ -68,7 +69,9 @@ def stage_in_bulk(
 
 def exact_path(path: Path) -> str:
     """Quote a path for DuckDB, which would take `[1]` or `*` in it for a pattern."""
-    return literal("".join(f"[{c}]" if c in "[*?" else c for c in path.absolute().as_posix()))
+    return literal(
+        "".join(f"[{c}]" if c in "[*?" else c for c in Path(native_path(path)).as_posix())
+    )
 
 
 def _as_utf8(path: Path, encoding: str, scratch: Path) -> Path:

@@ -183,3 +183,28 @@ def test_each_file_of_a_zip_or_sheet_of_a_workbook_may_be_a_meter(read):
 def test_a_column_with_a_unit_holds_no_names(read):
     loaded = read("generation", "Data/Hora;Usina (MW);Solar (MW)\n2024-03-01 00:00;5;7\n")
     assert loaded.rows("profile, mw", "order by mw") == [("Usina", 5), ("Solar", 7)]
+
+
+def test_nor_does_a_column_of_decimals(read):
+    loaded = read("generation", "Data/Hora;Usina;Solar\n2024-03-01 00:00;5,5;7\n")
+    assert loaded.rows("profile, mw", "order by mw") == [("Usina", 5.5), ("Solar", 7)]
+
+
+def test_a_rated_voltage_is_part_of_a_name(read):
+    loaded = read("readings", "Data/Hora;SE Rio 138 kV;Centro\n2024-03-01 00:00;5;7\n")
+    assert loaded.column("meter", "order by mw") == ["SE Rio 138 kV", "Centro"]
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [("p.u.", (None, 0.5)), ("FC", (None, 0.5)), ("potencia_w", (5e-7, None))],
+)
+def test_a_unit_in_any_spelling(read, header, values):
+    loaded = read("generation", f"perfil;Data/Hora;{header}\nA;2024-03-01 00:00;0,5\n")
+    assert loaded.rows("mw, pu") == [values]
+
+
+@pytest.mark.parametrize("clocks", [("00:30", "01:30", "02:30"), ("00:00", "00:20", "00:40")])
+def test_energy_at_a_step_that_is_not_known_is_refused(refusal, clocks):
+    rows = "".join(f"A;2024-03-01 {clock};5\n" for clock in clocks)
+    assert "do not show the length of an interval" in refusal("readings", f"uc;time;kWh\n{rows}")

@@ -159,7 +159,7 @@ def test_each_meter_has_its_own_step(read):
 
 
 def test_values_days_apart_are_pointed_out(read):
-    assert "over an hour apart" in read("readings", table(every(1440, "2024-03-15", 3))).warnings
+    assert "over 60 minutes apart" in read("readings", table(every(1440, "2024-03-15", 3))).warnings
 
 
 @pytest.mark.parametrize(
