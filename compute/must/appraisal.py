@@ -9,12 +9,12 @@ import pandas as pd
 from rateio.compute.grid.arrays import Floats
 from rateio.compute.must.billing import Costs, Outlook, yearly_costs
 from rateio.compute.must.contracts import Contract, by_year, in_blocks
-from rateio.compute.must.frames import Rows, stacked
 from rateio.compute.must.optimum import CostCurve
 from rateio.compute.must.risk import Aim, cvar, joint_optimum_mw
 from rateio.compute.must.rules import Rule
 from rateio.compute.must.settings import MustSettings, RiskSettings
 from rateio.compute.must.study import Study
+from rateio.compute.stacking import Rows, stacked
 
 _CURVE_STEPS = 41
 _CURVE_MARGIN = 0.15

@@ -9,12 +9,12 @@ from rateio.compute.grid.arrays import Floats
 from rateio.compute.must.billing import Outlook, yearly_costs
 from rateio.compute.must.connections import Connection, monthly_tariffs
 from rateio.compute.must.contracts import choose_one
-from rateio.compute.must.frames import Rows, stacked
 from rateio.compute.must.given import Scenarios
 from rateio.compute.must.meter_route import Future
 from rateio.compute.must.optimum import CostCurve, rounded_up
 from rateio.compute.must.settings import Draw, MustSettings
 from rateio.compute.must.study import Study, from_meter, from_substations
+from rateio.compute.stacking import Rows, stacked
 from rateio.schema.errors import listing
 from rateio.schema.findings import Finding
 

@@ -9,7 +9,7 @@ from rateio.compute.must.iteration import points_without_loads
 from rateio.compute.must.study import Study
 from rateio.compute.must.substation_route import SubstationRoute
 from rateio.schema.errors import listing
-from rateio.schema.findings import Finding
+from rateio.schema.findings import Finding, number_pt
 
 _BILLED_MINUTES = 15
 _ODD_SIZE = 2.0
@@ -27,15 +27,8 @@ def caveats(study: Study) -> Iterator[Finding]:
     meters = {c.meter for c in study.by_route("meter") if c.meter} | {*study.substation_meters}
     if meters:
         yield from _history(study, sorted(meters & set(study.peaks.mw)))
-    unrouted = [c for c in study.connections if not c.route and (c.tariff or c.existing_mw)]
-    if study.contracted and (names := listing(connection.point for connection in unrouted)):
-        yield Finding(
-            "These points have a tariff or a contract for a period with no scenarios, which is "
-            f"left out: {names}.",
-            "Estes pontos têm tarifa ou contrato para um posto sem cenários, que fica de fora: "
-            f"{names}.",
-            decisive=True,
-        )
+    if study.contracted:
+        yield from _left_out(study)
     if study.substations:
         yield from _substations(study, study.substations)
     if study.contracted and study.settings.iterate and (points := points_without_loads(study)):
@@ -44,6 +37,34 @@ def caveats(study: Study) -> Iterator[Finding]:
             f"{listing(points)}.",
             "Estes pontos não têm carga, e seus contratos não alteram as tarifas: "
             f"{listing(points)}.",
+        )
+
+
+def _left_out(study: Study) -> Iterator[Finding]:
+    unrouted = [c for c in study.connections if not c.route]
+    if names := listing(c.point for c in unrouted if c.tariff or c.existing_mw):
+        yield Finding(
+            "These points have a tariff or a contract for a period with no scenarios, which is "
+            f"left out: {names}.",
+            "Estes pontos têm tarifa ou contrato para um posto sem cenários, que fica de fora: "
+            f"{names}.",
+            decisive=True,
+        )
+    drawn = {c.point for c in study.contracted if c.route != "given"}
+    if names := listing(c.point for c in unrouted if c.point in drawn):
+        yield Finding(
+            f"These points have a tariff for one period only, so the other is left out: {names}.",
+            f"Estes pontos só têm tarifa para um posto, e o outro fica de fora: {names}.",
+            decisive=True,
+        )
+    later = study.context.db.rows(
+        "select distinct year from demand_scenarios where year >= $end order by year",
+        end=(study.first_year or 0) + study.settings.years,
+    )
+    if years := listing(year for (year,) in later):
+        yield Finding(
+            f"The scenarios for {years} are left out. Raise must.years to contract them.",
+            f"Os cenários de {years} ficam de fora. Aumente must.years para contratá-los.",
         )
 
 
@@ -66,12 +87,12 @@ def _history(study: Study, meters: list[str]) -> Iterator[Finding]:
     if not short.issuperset(set(study.substation_meters) & set(meters)):
         short &= {connection.meter for connection in study.by_route("meter")}
     if short:
-        share = f"{100 * settings.default_uncertainty:g}%"
+        percent = 100 * settings.default_uncertainty
         yield Finding(
             "With under three years of history, the scenarios of these meters lean on the default "
-            f"uncertainty of {share} (must.default_uncertainty): {listing(sorted(short))}.",
+            f"uncertainty of {percent:g}% (must.default_uncertainty): {listing(sorted(short))}.",
             "Com menos de três anos de histórico, os cenários destes medidores se apoiam na "
-            f"incerteza padrão de {share.replace('.', ',')} (must.default_uncertainty): "
+            f"incerteza padrão de {number_pt(percent, 'g')}% (must.default_uncertainty): "
             f"{listing(sorted(short))}.",
             decisive=True,
         )

@@ -19,7 +19,11 @@ _BUS_TARIFFS = {
 
 @dataclass(frozen=True)
 class Connection:
-    """A point in one period. `route` is None if nothing gives it scenarios."""
+    """A point in one period.
+
+    `route` is None if nothing gives it scenarios, or if all that is known of the point's tariffs
+    and contracts concerns the other period.
+    """
 
     point: str
     period: Period
@@ -46,18 +50,21 @@ def read_connections(db: Database, settings: MustSettings) -> list[Connection]:
     rows = db.records(
         """
         select point, period, bus, meter, load, agent, source, line,
+            if(period = 'peak', tust_peak, tust_offpeak) as tariff,
+            if(period = 'peak', tust_peak_from_july, tust_offpeak_from_july) as tariff_from_july,
+            if(period = 'peak', must_peak_mw, must_offpeak_mw) as existing_mw,
             case
                 when (point, period) in (select point, period from demand_scenarios) then 'given'
+                when bus is null and coalesce(tariff, tariff_from_july, existing_mw) is null
+                    and coalesce(tust_peak, tust_offpeak) is not null and $both then null
                 when point in (select point from point_circuits)
                     and (meter is null or $route = 'substations') then 'substations'
                 when meter is not null then 'meter'
-            end as route,
-            if(period = 'peak', tust_peak, tust_offpeak) as tariff,
-            if(period = 'peak', tust_peak_from_july, tust_offpeak_from_july) as tariff_from_july,
-            if(period = 'peak', must_peak_mw, must_offpeak_mw) as existing_mw
+            end as route
         from connection_points, (select unnest($periods) as period) order by point, period desc
         """,
         route=settings.route,
+        both=len(settings.periods) > 1,
         periods=list(settings.periods),
     )
     return [Connection(**row) for row in rows]

@@ -98,6 +98,7 @@ def _missing_months(db: Database, values: dict[str, object]) -> list[Problem]:
     for point, period, year, months, scenarios, source, line in rows:
         missing = [month for month in range(1, 13) if month not in months]
         fault = f"lacks month {listing(missing, 12)}" if missing else "has a month twice"
+        fault = fault if months else "has no rows"
         problems.append(
             Problem(
                 f'scenario {listing(scenarios)} of point "{point}" ({period}) {fault}'

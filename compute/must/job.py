@@ -29,14 +29,13 @@ def run(context: Context, settings: MustSettings) -> Tables:
         else:
             contracts = choose_contracts(study, monthly_tariffs(context, study.contracted))
         tables |= appraise(study, contracts)
-        context.findings.extend(doubts(study))
         if settings.backtest:
             tables["must_backtest"] = backtest(study)
     if study.substations:
         tables["must_clusters"] = study.substations.cluster_rows()
     if settings.settlement:
         tables["must_settlement"] = settle(study, settings.settlement)
-    context.findings.extend(caveats(study))
+    context.findings.extend([*doubts(study), *caveats(study)])
     return tables
 
 

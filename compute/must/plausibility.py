@@ -1,4 +1,4 @@
-"""Warns of inputs that can be computed with, but that the readings speak against."""
+"""Warns of inputs that can be computed with, but that are probably mistakes."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,23 @@ import numpy as np
 
 from rateio.compute.must.study import Study
 from rateio.schema.errors import listing
-from rateio.schema.findings import Finding
+from rateio.schema.findings import Finding, number_pt
 
 _ODD_GROWTH = 0.02
 _ODD_REPLAY = 0.10
+_ODD_TARIFF = 200
 
 
 def doubts(study: Study) -> Iterator[Finding]:
+    dear = [c.point for c in study.connections if (c.tariff or 0) > _ODD_TARIFF]
+    if names := listing(dict.fromkeys(dear)):
+        yield Finding(
+            f"These points have a tariff above {_ODD_TARIFF} R$/kW·month. If it is per MW, divide "
+            f"it by 1,000: {names}.",
+            f"Estes pontos têm tarifa acima de {_ODD_TARIFF} R$/kW·mês. Se ela está por MW, "
+            f"divida-a por 1.000: {names}.",
+            decisive=True,
+        )
     yield from _growth(study)
     never = [c.point for c, scenarios in study.scenarios.items() if scenarios.mw.max() <= 0]
     if names := listing(dict.fromkeys(never)):
@@ -43,9 +53,9 @@ def _growth(study: Study) -> Iterator[Finding]:
     for (name, name_pt), meters in dict(groups).items():
         rates = _measured_and_assumed_growth(study, meters)
         if rates and abs(rates[0] - rates[1]) > _ODD_GROWTH:
-            measured, assumed = (f"{rate:.1%}" for rate in rates)
-            english.append(f"{name} ({measured} against {assumed})")
-            portuguese.append(name_pt + f" ({measured} contra {assumed})".replace(".", ","))
+            english.append(f"{name} ({rates[0]:.1%} against {rates[1]:.1%})")
+            measured, assumed = (number_pt(rate, ".1%") for rate in rates)
+            portuguese.append(f"{name_pt} ({measured} contra {assumed})")
     if english:
         yield Finding(
             "The peaks have grown at another yearly rate than the contracts assume "

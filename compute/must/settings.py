@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from rateio.compute.calendar import TimeOfDay
 from rateio.compute.must.rules import RULES, Rule
 from rateio.schema.errors import listing, nearest
 from rateio.schema.settings import Settings
@@ -93,7 +94,7 @@ class MustSettings(Settings):
     """`peak_month` chooses the contract on the month of highest expected demand alone."""
     free_reduction: float = Field(default=0.10, ge=0, le=1)
     """The part of a year's amount in `earlier_contracts` that can be cut without paying for it."""
-    peak_hours: tuple[time, time] = (time(18), time(21))
+    peak_hours: tuple[TimeOfDay, TimeOfDay] = (time(18), time(21))
     """Local start and end of the three peak hours, such as `["17:30", "20:30"]`."""
     november_20_is_holiday: bool = False
     """Whether 20 November is off-peak all day."""

@@ -14,10 +14,10 @@ from rateio.compute.must.connections import (
     monthly_tariffs,
     unpriced,
 )
-from rateio.compute.must.frames import Rows, stacked
 from rateio.compute.must.rules import Rule
 from rateio.compute.must.settings import SettlementSettings
 from rateio.compute.must.study import Study
+from rateio.compute.stacking import Rows, stacked
 from rateio.schema.errors import Problem, listing
 from rateio.schema.findings import Finding
 

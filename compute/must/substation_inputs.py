@@ -41,6 +41,10 @@ def network_problems(db: Database, settings: SubstationSettings) -> list[Problem
         from point_circuits where sign = 0
         order by 3, 4""")
     problems = [Problem(*row) for row in unknown]
+    if not db.value("select bool_or(is_reference) from buses"):
+        cause = "[must] needs a reference bus, to supply what the substations draw"
+        remedy = "Set is_reference at a bus of the transmission system, outside the distributor."
+        problems.append(Problem(cause, remedy))
     snapshots = [name for (name,) in db.rows("select distinct snapshot from snapshots order by 1")]
     if settings.snapshot is not None and settings.snapshot not in snapshots:
         cause = f'must.substations.snapshot: there is no snapshot "{settings.snapshot}"'

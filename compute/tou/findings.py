@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 
-from babel.numbers import format_percent
-
 from rateio.compute.tou.economics import LAST_YEAR_OF_TRANSITION
 from rateio.compute.tou.loop import Outcome
 from rateio.compute.tou.reading import Inputs
 from rateio.compute.tou.settings import TouSettings
 from rateio.compute.tou.slots import KWH_PER_MWH
 from rateio.schema.errors import listing
-from rateio.schema.findings import Finding
+from rateio.schema.findings import Finding, number_pt
 
 _LEAST_USUAL_TARIFF = 10
 _DESIGNS_PT = {"shapley": "Shapley", "flat": "uniforme", "periods": "por postos"}
@@ -101,4 +99,4 @@ def _is_all_at_cap(outcome: Outcome, settings: TouSettings) -> bool:
 
 
 def _percent(share: float) -> tuple[str, str]:
-    return f"{share:.2%}", format_percent(share, "0.00%", locale="pt_BR")
+    return f"{share:.2%}", number_pt(share, ".2%")

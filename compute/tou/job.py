@@ -48,7 +48,7 @@ def summary(context: Context, settings: TouSettings) -> list[str]:
         lines.append(
             f"{row['design']}: recovers {row['recovery']:.2%} of R$ {row['cost']:,.0f} "
             f"({'settled' if row['converged'] else failure} in {row['iterations']} round(s)); "
-            f"market kept {row['market_kept']:.1%}, peak {row['peak_change']:+.1%}"
+            f"market kept {row['market_kept']:.1%}, peak {row['peak_change']:+z.1%}"
         )
     return lines
 

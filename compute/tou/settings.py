@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from rateio.compute.calendar import TimeOfDay
 from rateio.schema.settings import Settings
 
 Design = Literal["shapley", "flat", "periods"]
@@ -22,21 +23,15 @@ def _by_hour(values: object) -> object:
     return values
 
 
-def _hour_as_time(value: Any) -> Any:
-    if value in (24, "24:00"):
-        return datetime.time(0)
-    return datetime.time(value) if isinstance(value, int) else value
-
-
 def _on_the_hour(time: datetime.time) -> datetime.time:
-    if time != datetime.time(time.hour):
+    if time.minute:
         raise ValueError('slots last an hour, so give a whole local hour such as "18:00"')
     return time
 
 
 Hourly = tuple[float, ...] | tuple[tuple[float, ...], ...]
 Prices = Annotated[Annotated[float, Field(ge=0)] | Hourly, BeforeValidator(_by_hour)]
-Hour = Annotated[datetime.time, BeforeValidator(_hour_as_time), AfterValidator(_on_the_hour)]
+Hour = Annotated[TimeOfDay, AfterValidator(_on_the_hour)]
 
 
 class PvSettings(Settings):

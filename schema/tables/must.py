@@ -17,10 +17,16 @@ _PERIOD = text(
         "peak": ("ponta", "p", "hp", "on-peak"),
         "offpeak": ("off-peak", "off peak", "fora ponta", "fora de ponta", "fp", "hfp"),
     },
-    aliases=("posto", "periodo", "posto_tarifario"),
+    aliases=("posto", "periodo", "posto_tarifario", "posto_horario"),
 )
 _YEAR = integer("year", "Calendar year.", minimum=1900, maximum=2200, aliases=("ano",))
 _MONTH = integer("month", "Month, from 1 to 12.", minimum=1, maximum=12, aliases=("mes",))
+_DEMAND = number(
+    "mw",
+    "The month's highest demand.",
+    unit="MW",
+    aliases=("demanda", "demanda_mw", "demanda_maxima", "potencia", "demand"),
+)
 _CIRCUIT = (
     text("from_bus", "One end of the circuit.", references=_BUS, aliases=("de", "barra_de")),
     text("to_bus", "Its other end.", references=_BUS, aliases=("para", "barra_para")),
@@ -56,7 +62,7 @@ CONNECTION_POINTS = input_table(
             unit=_TARIFF,
             optional=True,
             above=0,
-            aliases=(f"tust_{portuguese}", f"tarifa_{portuguese}"),
+            aliases=(f"tust_{portuguese}", f"tarifa_{portuguese}", f"tariff_{period}"),
         )
         for period, english, portuguese in _PERIOD_WORDS
     ),
@@ -78,7 +84,10 @@ CONNECTION_POINTS = input_table(
             unit="MW",
             optional=True,
             minimum=0,
-            aliases=(f"must_{portuguese}", f"must_{portuguese}_mw"),
+            aliases=(
+                *(f"{word}_{portuguese}" for word in ("must", "must_contratado", "contrato")),
+                f"must_{portuguese}_mw",
+            ),
         )
         for period, english, portuguese in _PERIOD_WORDS
     ),
@@ -90,7 +99,7 @@ DEMAND_SCENARIOS = input_table(
     "Each month's highest demand at a point, in each scenario.",
     _POINT,
     _PERIOD,
-    text("scenario", "Name of the scenario.", aliases=("cenario",)),
+    text("scenario", "Name of the scenario.", aliases=("cenario", "serie")),
     integer(
         "year",
         "Calendar year; by default the first contract year.",
@@ -100,7 +109,7 @@ DEMAND_SCENARIOS = input_table(
         aliases=("ano",),
     ),
     _MONTH,
-    number("mw", "The month's highest demand.", unit="MW", aliases=("demanda", "demanda_mw")),
+    _DEMAND,
     number(
         "probability",
         "Probability of the scenario; by default all are equally likely.",
@@ -172,7 +181,7 @@ MEASURED_DEMAND = input_table(
     _PERIOD,
     _YEAR,
     _MONTH,
-    number("mw", "The month's highest demand.", unit="MW", aliases=("demanda", "demanda_mw")),
+    _DEMAND,
     key=("point", "period", "year", "month"),
 )
 

@@ -4,21 +4,26 @@ from rateio.schema.declare import boolean, day, input_table, integer, number, re
 
 _PRICE, _MONEY, _ENERGY = "R$/MWh", "R$/year", "kWh/year"
 
-_GROUP_HEADERS = ("grupo", "grupo_consumidor", "grupo_de_consumidores", "group")
+_GROUP_HEADERS = ("grupo", "grupo_consumidor", "grupo_de_consumidores", "grupo_de_consumo", "group")
 _MONTH = integer("month", "Month, from 1 to 12.", minimum=1, maximum=12, aliases=("mês",))
 _HOUR = integer(
-    "hour", "Start of the hour in local time, 0 to 23.", minimum=0, maximum=23, aliases=("hora",)
+    "hour",
+    "Start of the hour in local time, 0 to 23.",
+    minimum=0,
+    maximum=23,
+    aliases=("hora", "horário"),
 )
 _DAY_TYPE = text(
     "day_type",
     "Type of day. A holiday is sunday_holiday even on a Saturday.",
-    aliases=("tipo_dia", "tipo_de_dia", "tip_dia"),
+    aliases=("tipo_dia", "tipo_de_dia", "tip_dia", "dia"),
     choices={
-        "weekday": ("dia útil", "dias úteis", "útil", "DU", "workday"),
-        "saturday": ("sábado", "sáb", "SA"),
+        "weekday": ("dia útil", "dias úteis", "útil", "DU", "workday", "weekdays"),
+        "saturday": ("sábado", "sábados", "sáb", "SA"),
         "sunday_holiday": (
             *("domingo", "feriado", "domingo e feriado", "domingos e feriados"),
             *("domingo/feriado", "dom", "DO", "sunday", "holiday"),
+            *("domingos", "domingo ou feriado"),
         ),
     },
 )
@@ -28,14 +33,21 @@ CONSUMER_GROUPS = input_table(
     "consumer_groups",
     "Consumers who share a load curve and respond to prices as one.",
     text("consumer_group", "Name of the group; in a BDGD, its curve.", aliases=_GROUP_HEADERS),
-    text("class", "Consumer class, by which bills are totalled.", aliases=("classe",)),
+    text(
+        "class",
+        "Consumer class, by which bills are totalled.",
+        aliases=("classe", "classe_de_consumo"),
+    ),
     number(
         "pv_cost_per_kwp",
         "Installed cost of solar panels; empty if the group cannot buy them.",
         unit="R$/kWp",
         optional=True,
         minimum=0,
-        aliases=("custo_fv_por_kwp", "custo_fv", "custo_por_kwp", "custo_solar"),
+        aliases=(
+            *("custo_fv_por_kwp", "custo_fv", "custo_por_kwp", "custo_solar", "custo_pv"),
+            *("custo_fotovoltaico", "custo_do_painel", "pv_cost"),
+        ),
     ),
     text(
         "meter",
@@ -89,7 +101,12 @@ LOAD_CURVES = input_table(
     _DAY_TYPE,
     _HOUR,
     # The job checks the sign, so that its message can name the group and the slot.
-    number("kw", "Mean load, zero or more.", unit="kW", aliases=("carga_kw", "demanda_kw")),
+    number(
+        "kw",
+        "Mean load, zero or more.",
+        unit="kW",
+        aliases=("carga_kw", "demanda_kw", "carga", "demanda", "potência", "load"),
+    ),
     key=("consumer_group", *_SLOT),
 )
 

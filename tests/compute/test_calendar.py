@@ -1,6 +1,9 @@
-from datetime import date
+from datetime import date, time
 
-from rateio.compute.calendar import holidays, tariff_days
+import pytest
+from pydantic import TypeAdapter, ValidationError
+
+from rateio.compute.calendar import TimeOfDay, holidays, tariff_days
 
 
 def test_the_holidays_are_aneels_and_follow_easter():
@@ -13,3 +16,11 @@ def test_the_holidays_are_aneels_and_follow_easter():
 def test_carnival_monday_is_a_working_day():
     types = tariff_days(2024, 2024).set_index("day")["day_type"]["2024-02-10":"2024-02-14"]
     assert types.tolist() == ["saturday", "sunday_holiday", "weekday", "sunday_holiday", "weekday"]
+
+
+def test_a_time_of_day_may_be_a_number_of_hours():
+    read = TypeAdapter(list[TimeOfDay]).validate_python
+    assert read([18, 17.5, "17:30", "24:00"]) == [time(18), time(17, 30), time(17, 30), time(0)]
+    for doubtful in (17.30, 1730, "18:00Z", "18:00:30"):
+        with pytest.raises(ValidationError, match="such as"):
+            read([doubtful])

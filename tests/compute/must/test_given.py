@@ -8,7 +8,7 @@ import rateio
 from rateio.operations.inspection import explain, headlines
 from rateio.schema.connection import reading
 from rateio.schema.errors import InputError
-from tests.compute.must.examples import KNOWN_YEAR, POINT, contracts, scenarios
+from tests.compute.must.examples import KNOWN_YEAR, POINT, contracts, findings, scenarios
 
 CASES = Path(__file__).parents[2] / "cases" / "must"
 YEAR = scenarios(only=KNOWN_YEAR)
@@ -83,12 +83,13 @@ def test_a_cut_beyond_the_free_tenth_of_that_years_contract_is_still_paid(run_mu
 
 def test_scenarios_may_be_given_for_each_year(run_must):
     rows = [f"A,peak,1,{y},{m},{mw}" for y, mw in ((2031, 55), (2030, 110)) for m in range(1, 13)]
-    run = run_must(
-        '[must]\nyears = 2\nstrategies = ["system"]',
-        connection_points=POINT,
-        demand_scenarios="\n".join(["point,period,scenario,year,month,mw", *rows]),
-    )
-    assert contracts(run, by="year") == {2030: 100, 2031: 50}
+    futures = "\n".join(["point,period,scenario,year,month,mw", *rows])
+    inputs = {"connection_points": POINT, "demand_scenarios": futures}
+    run = run_must('[must]\nyears = 2\nstrategies = ["system"]', **inputs)
+    assert (contracts(run, by="year"), findings(run)) == ({2030: 100, 2031: 50}, "")
+    assert "The scenarios for 2031 are left out" in findings(run_must("[must]", **inputs))
+    with pytest.raises(InputError, match="has no rows in 2032"):
+        run_must("[must]\nyears = 3", **inputs)
 
 
 def test_a_cap_on_risk_buys_just_enough_and_the_frontier_trades_cost_for_it(run_must):

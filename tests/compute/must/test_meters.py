@@ -64,6 +64,18 @@ def test_a_missing_month_and_an_unknown_meter_are_refused(run_must):
     assert 'nearest: "M"' in second
 
 
+def test_a_point_with_a_tariff_for_one_period_contracts_only_that_one(run_must):
+    inputs = {
+        "connection_points": "point,meter,tust_peak\nA,M,2",
+        "readings": readings(M=load(110)),
+    }
+    run = run_must("[must]\nscenarios = 1\ndefault_uncertainty = 0", **inputs)
+    assert contracts(run, by="period") == {"peak": 100}
+    assert "so the other is left out: A." in findings(run)
+    with pytest.raises(InputError, match="has no offpeak tariff"):
+        run_must('[must]\nperiods = ["offpeak"]', **inputs)
+
+
 def test_the_backtest_knows_nothing_of_the_year_that_it_tests(run_must):
     def trial(second_year_mw):
         mw = pd.concat([load(100, "2020", 2020), load(second_year_mw)])

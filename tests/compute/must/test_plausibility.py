@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tests.compute.must.examples import TRIANGLE, findings, load, readings
+from tests.compute.must.examples import TRIANGLE, findings, load, readings, scenarios
 
 SETTINGS = '[must]\nscenarios = 10\nbacktest = false\nperiods = ["peak"]\n'
 
@@ -26,3 +26,9 @@ def test_a_circuit_written_backwards_and_a_meter_that_disagrees_are_named(run_mu
     )
     assert "direction of their circuits: Backwards." in findings(run)
     assert "the generation that is held: Wrong." in findings(run)
+
+
+def test_a_tariff_per_mw_is_doubted(run_must):
+    points = "point,tust_peak\nA,3400"
+    run = run_must("[must]", connection_points=points, demand_scenarios=scenarios(only=[9] * 12))
+    assert "If it is per MW, divide it by 1,000: A." in findings(run)

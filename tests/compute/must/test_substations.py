@@ -125,6 +125,8 @@ def test_faults_of_the_route_are_named_together(study):
             '[must.substations]\nsnapshot = "summer"\nembedded_generators = ["G"]',
             point_circuits="point,from_bus,to_bus,circuit\nA,a,b,2\nB,a,b,1\nShared,a,b,1",
             readings=readings(Ma=load(60)[:"2021-06"]),
+            buses="bus\ngrid\na\nb",
         )
     for words in ("a-b (2) is not in", '"summer"', '"G" is not a generator', "twelve months"):
         assert words in str(error.value)
+    assert "needs a reference bus" in str(error.value)

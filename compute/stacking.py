@@ -16,11 +16,13 @@ def stacked(groups: Sequence[Rows]) -> pd.DataFrame:
         return pd.DataFrame()
     arrays = [name for name, value in groups[0].items() if isinstance(value, np.ndarray)]
     sizes = [len(group[arrays[0]]) if arrays else 1 for group in groups]
+    columns = {name: [group[name] for group in groups] for name in groups[0]}
     return pd.DataFrame(
         {
-            name: np.concatenate([group[name] for group in groups])
+            name: np.concatenate(values)
             if name in arrays
-            else np.repeat(np.array([group[name] for group in groups], object), sizes)
-            for name in groups[0]
-        }
-    ).infer_objects()
+            else pd.Series(values).array.repeat(sizes)
+            for name, values in columns.items()
+        },
+        copy=False,
+    )
