@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from rateio.cycle.file import read_cycle_file
@@ -16,10 +17,12 @@ from rateio.runner.report import write_reports
 from rateio.runner.run import RunOptions, run_cycle
 from rateio.schema.connection import DATABASE_NAME, reading, writing
 from rateio.schema.database import identifier
-from rateio.schema.errors import InputError, Problem, listing, nearest
+from rateio.schema.errors import InputError, Problem, nearest
 from rateio.schema.findings import Progress
 from rateio.schema.scope import result_query, results_of_run, scope_of_run, show
 from rateio.schema.tables import RESULTS
+
+_FINDINGS = "select * exclude (run_id) from meta.findings where run_id = {} order by rowid"
 
 
 @dataclass(frozen=True)
@@ -36,22 +39,25 @@ class Run:
         name = name.removeprefix("results.")
         if name not in (*RESULTS, "findings"):
             cause = f'there is no result "{name}"{nearest(name, RESULTS)}'
-            raise InputError(Problem(cause, f"Use one of: {listing(RESULTS, most=100)}."))
+            raise InputError(
+                Problem(cause, "Run.sql reads inputs too. `rateio sql` lists the results.")
+            )
         with reading(self.database) as db:
             run_id = find_run(db, self.run_id)
             if name == "findings":
-                query = f"select * exclude (run_id) from meta.findings where run_id = {run_id}"
-                return db.frame(f"{query} order by rowid")
+                return db.frame(_FINDINGS.format(run_id))
             query = result_query(RESULTS[name], results_of_run(db, run_id))
             order = ", ".join(map(identifier, RESULTS[name].key)) or "all"
             return db.frame(f"{query} order by {order}")
 
-    def sql(self, query: str, **values: object) -> pd.DataFrame:
+    def sql(self, query: str, /, **values: object) -> pd.DataFrame:
         """Query the database, read-only. A bare name such as `tust` or `buses` means this run's."""
+        plain = {name: v.item() if isinstance(v, np.number) else v for name, v in values.items()}
         with reading(self.database) as db:
             show(db, scope_of_run(db, find_run(db, self.run_id)))
+            db.execute(f"create temp view findings as {_FINDINGS.format(self.run_id)}")
             with explained_errors():
-                return db.frame(query, **values)
+                return db.frame(query, **plain)
 
 
 def run(

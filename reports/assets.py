@@ -1,6 +1,6 @@
 """The user's logo and templates: checked before the run, and stored with it."""
 
-import codecs
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +10,7 @@ import typst
 
 from rateio.reports.typesetter import typeset
 from rateio.schema.errors import InputError, Problem, nearest
+from rateio.schema.text import decoded
 
 HTML_TEMPLATE, PDF_TEMPLATE = "report.html.jinja", "report.typ.jinja"
 _TEMPLATES = "templates/"
@@ -62,6 +63,8 @@ def _read_logo(path: Path, written: str) -> dict[str, bytes]:
         raise InputError(Problem(f"report.logo is not a file{hint}", remedy, written))
     content = path.read_bytes()
     name = {b"\x89P": "logo.png", b"\xff\xd8": "logo.jpg"}.get(content[:2], "logo.svg")
+    if name == "logo.svg":  # Typst reads only UTF-8, and some drawing programs save UTF-16
+        content = re.sub(r"^\s*<\?xml.*?\?>\s*", "", decoded(content)).encode()
     try:
         typeset(f'#image("{name}")', {name: content})
     except typst.TypstError as error:
@@ -74,7 +77,7 @@ def _read_logo(path: Path, written: str) -> dict[str, bytes]:
 
 def _read_templates(path: Path, written: str) -> dict[str, bytes]:
     texts = {
-        file.relative_to(path).as_posix(): _decoded(file.read_bytes())
+        file.relative_to(path).as_posix(): decoded(file.read_bytes())
         for file in sorted(path.rglob("*.jinja"))
     }
     if not {HTML_TEMPLATE, PDF_TEMPLATE} & texts.keys():
@@ -84,15 +87,6 @@ def _read_templates(path: Path, written: str) -> dict[str, bytes]:
     if problems:
         raise InputError(*problems)
     return {_TEMPLATES + name: text.encode() for name, text in texts.items()}
-
-
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")
 
 
 def _faults(template: str, source: str) -> Iterator[Problem]:

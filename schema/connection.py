@@ -129,8 +129,7 @@ def _connect(
         except duckdb.Error as error:
             if not _LOCKED.search(str(error)):
                 raise _unopenable(path, error) from error
-            found = _HOLDER.search(str(error))
-            holder = found[1] if found else "another connection"
+            holder = _holder(str(error))
             if time.monotonic() >= deadline:
                 raise StorageError(
                     f"{path} is held open by {holder}, and still was after {patience:g} s. "
@@ -143,6 +142,13 @@ def _connect(
         else:
             connection.execute("set TimeZone = 'UTC'; set enable_progress_bar = false")
             return connection
+
+
+def _holder(message: str) -> str:
+    if "same database file" in message:
+        return "a DuckDB connection of this same Python process"
+    found = _HOLDER.search(message)
+    return found[1] if found else "another connection"
 
 
 def _lock_wait_seconds() -> float:

@@ -1,17 +1,16 @@
 """A cycle file as TOML: its values, the user's overrides, and the line that each key is on."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from rateio.schema.errors import InputError, Problem
+from rateio.schema.text import decoded
 
 Key = tuple[str, ...]
 _LARGEST_BYTES = 10_000_000
@@ -89,11 +88,7 @@ def _read_text(path: Path) -> str:
         raise InputError(Problem(f"cannot be read ({error.strerror})", remedy, str(path))) from None
     if len(data) > _LARGEST_BYTES:
         raise InputError(Problem("is over 10 MB", "Name a cycle file, not its data.", str(path)))
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    return decoded(data)
 
 
 def _syntax_problem(path: Path, text: str, message: str) -> Problem:
@@ -103,8 +98,14 @@ def _syntax_problem(path: Path, text: str, message: str) -> Problem:
     written = text.split("\n")[line - 1].strip()[:80]
     if "\\" in written:
         remedy = "Write paths with forward slashes, or between single quotes."
-    elif re.search(r"=\s*-?[\d.]+,\d", written):
-        remedy = "Write numbers with a decimal point and no thousands marks, as in 1234.56."
+    elif re.search("[\xa0\u2018\u2019\u201c\u201d]", written):
+        remedy = "Type its spaces and quotes again: these are a word processor's."
+    elif re.search(r"=\s*\d\d?/\d\d?/\d|=\s*\d\d?:\d\d", written):
+        remedy = 'Write a date as in 2026-07-01, and a time between quotes, as in "18:00".'
+    elif re.search(r"=\s*(True|False|TRUE|FALSE)\b", written):
+        remedy = "Write true and false in small letters."
+    elif re.search(r"=\s*-?[\d.]+([,.]\d|\s*%)", written):
+        remedy = "Write numbers with a decimal point and no thousands marks or %, as in 1234.56."
     else:
         remedy = "Put text between quotes, and give each key and [section] once."
     return Problem(f"`{written}` is not valid TOML ({cause})", remedy, path.name, line)
@@ -120,7 +121,16 @@ def _override(values: dict[str, Any], key: Key, value: object) -> None:
             cause = f"{'.'.join(key[: depth + 1])} is a value, so it has no key {key[depth + 1]}"
             raise InputError(Problem(cause, "Set the value itself.", "--set"))
         table = inner
-    table[key[-1]] = str(value) if isinstance(value, Path) else deepcopy(value)
+    table[key[-1]] = _as_toml(value)
+
+
+def _as_toml(value: object) -> object:
+    """Copy a value from Python, with its paths as text and its tuples as lists."""
+    if isinstance(value, Mapping):
+        return {name: _as_toml(inner) for name, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_toml(inner) for inner in value]
+    return str(value) if isinstance(value, Path) else value
 
 
 def _key_lines(text: str) -> dict[Key, int]:

@@ -39,6 +39,9 @@ def test_all_problems_come_at_once_with_their_lines(write):
     [
         ("seed = 1,5", "decimal point"),
         ('name = "C:\\Users\\ana"', "forward slashes"),
+        ("seed = 1.000.000", "thousands marks"),
+        ("start = 01/07/2026", "2026-07-01"),
+        ("name = “ciclo”", "word processor"),
         ("name = ciclo", "between quotes"),
     ],
 )
@@ -51,6 +54,11 @@ def test_a_syntax_error_gets_the_remedy_for_its_kind(write, line, remedy):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_it_reads_as_any_editor_saves_it(write, encoding):
     path = write("cycle.toml", '[cycle]\r\nname = "Revisão"\r\n'.encode(encoding))
+    assert read_cycle_file(path).cycle.name == "Revisão"
+
+
+def test_a_line_from_another_editor_does_not_garble_the_rest(write):
+    path = write("cycle.toml", '[cycle]\nname = "Revisão"\n'.encode() + "# é".encode("cp1252"))
     assert read_cycle_file(path).cycle.name == "Revisão"
 
 

@@ -93,3 +93,11 @@ def test_a_typst_template_cannot_read_the_working_folder(report_of, write, tmp_p
     monkeypatch.chdir(tmp_path)
     with pytest.raises(InputError, match=r"Typst cannot typeset .*file not found"):
         as_pdf(*report_of(), {"templates/report.typ.jinja": b'#read("private.txt")'})
+
+
+@pytest.mark.parametrize("encoding", ["UTF-16", "windows-1252"])
+def test_an_svg_logo_is_stored_as_utf8(tmp_path, encoding):
+    drawing = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><text>São</text></svg>'
+    saved = f'<?xml version="1.0" encoding="{encoding}"?>\n{drawing}'.encode(encoding)
+    (tmp_path / "logo.svg").write_bytes(saved)
+    assert read_assets(tmp_path, "logo.svg", None)["logo.svg"].decode().strip() == drawing
