@@ -3,20 +3,29 @@
 from collections.abc import Iterator
 
 import numpy as np
-from babel.numbers import format_decimal
 
 from rateio.compute.feeder.growth import MOST_UNTIL_STABLE, Rates, nearly_balanced
 from rateio.compute.feeder.layout import Layout
 from rateio.compute.feeder.pricing import Pricing
 from rateio.compute.feeder.settings import FeederSettings, RiskSettings
 from rateio.schema.errors import listing
-from rateio.schema.findings import Finding
+from rateio.schema.findings import Finding, number_pt
 
 _USUAL_VOLTAGE_PU = (0.9, 1.1)
 _LARGE_IDLE_SHARE = 0.1
 
 
-def of_scenarios(scenarios: Rates, risk: RiskSettings, demand_growth: float) -> Iterator[Finding]:
+def of_scenarios(
+    scenarios: Rates, risk: RiskSettings, demand_growth: float, generation_growth: float
+) -> Iterator[Finding]:
+    if (triangle := risk.generation_growth) and not triangle[0] <= generation_growth <= triangle[2]:
+        yield Finding(
+            "feeder.generation_growth lies outside the range of feeder.risk.generation_growth, so "
+            "shortfalls are measured from a growth that no scenario has.",
+            "feeder.generation_growth está fora da faixa de feeder.risk.generation_growth, e os "
+            "déficits são medidos a partir de um crescimento que nenhum cenário tem.",
+            decisive=True,
+        )
     if demand_growth == 0:
         yield Finding(
             "feeder.demand_growth is 0. Drift and volatility are relative to it, so demand grows "
@@ -28,8 +37,8 @@ def of_scenarios(scenarios: Rates, risk: RiskSettings, demand_growth: float) -> 
         yield Finding(
             f"The growth scenarios stopped at the limit of {MOST_UNTIL_STABLE:,} before they were "
             "stable. Judge them by their standard errors.",
-            f"Os cenários de crescimento pararam no limite de {_pt(MOST_UNTIL_STABLE, 0)} antes de "
-            "se estabilizarem. Avalie-os pelos erros-padrão.",
+            f"Os cenários de crescimento pararam no limite de {number_pt(MOST_UNTIL_STABLE)} "
+            "antes de se estabilizarem. Avalie-os pelos erros-padrão.",
         )
 
 
@@ -41,8 +50,9 @@ def of_layout(layout: Layout, settings: FeederSettings) -> Iterator[Finding]:
         yield Finding(
             f"{english}: nodes that the source does not reach are left out, with {load:,.1f} kW of "
             f"load and {generation:,.1f} kW of generation: {nodes}.",
-            f"{portuguese}: os nós que a fonte não alcança foram excluídos, com {_pt(load, 1)} kW "
-            f"de carga e {_pt(generation, 1)} kW de geração: {nodes}.",
+            f"{portuguese}: os nós que a fonte não alcança foram excluídos, com "
+            f"{number_pt(load, ',.1f')} kW de carga e {number_pt(generation, ',.1f')} kW de "
+            f"geração: {nodes}.",
             decisive=bool(load or generation),
         )
     if not layout.energised_nodes["load_kw"].any():
@@ -84,8 +94,8 @@ def _of_branches(pricing: Pricing) -> Iterator[Finding]:
         yield Finding(
             f"the rating is exceeded, by a flow of up to {worst:,.0f}% of it, on {names}. The "
             "reinforcement is overdue, which raises the incremental prices beyond it.",
-            f"há sobrecarga, com até {_pt(worst, 0)}% da capacidade, em {names}. O reforço está "
-            "atrasado, o que eleva os preços incrementais a jusante.",
+            f"há sobrecarga, com até {number_pt(worst, ',.0f')}% da capacidade, em {names}. O "
+            "reforço está atrasado, o que eleva os preços incrementais a jusante.",
             decisive=True,
         )
     if len(exporting := np.flatnonzero(pricing.flows.flow_kw < -1e-6)):
@@ -107,8 +117,8 @@ def _of_branches(pricing: Pricing) -> Iterator[Finding]:
             f"branches that are open or serve nobody cost R$ {cost:,.2f} a year, which is "
             f"recovered by a stamp of {stamp:,.2f} R$/kW·year."
             + (f" The closed ones, costliest first: {names}." if names else ""),
-            f"os trechos abertos ou ociosos custam R$ {_pt(cost, 2)} por ano, recuperados por um "
-            f"selo de {_pt(stamp, 2)} R$/kW·ano."
+            f"os trechos abertos ou ociosos custam R$ {number_pt(cost, ',.2f')} por ano, "
+            f"recuperados por um selo de {number_pt(stamp, ',.2f')} R$/kW·ano."
             + (f" Os fechados, por ordem de custo: {names}." if names else ""),
             "warning" if is_large else "info",
             decisive=is_large,
@@ -122,16 +132,17 @@ def _of_growth(pricing: Pricing, settings: FeederSettings) -> Iterator[Finding]:
         yield Finding(
             f"generation ({generation:,.0f} kW) is so close to load ({load:,.0f} kW) that their "
             "net growth means nothing. Demand growth is used in its place.",
-            f"a geração ({_pt(generation, 0)} kW) é tão próxima da carga ({_pt(load, 0)} kW) que o "
-            "crescimento líquido perde o sentido. Usa-se o crescimento da demanda.",
+            f"a geração ({number_pt(generation, ',.0f')} kW) é tão próxima da carga "
+            f"({number_pt(load, ',.0f')} kW) que o crescimento líquido perde o sentido. Usa-se o "
+            "crescimento da demanda.",
             decisive=True,
         )
     if percent <= 0:
         yield Finding(
             f"net growth is {percent:.2f}% a year, so only a branch that is already full has an "
             "incremental price.",
-            f"o crescimento líquido é de {_pt(percent, 2)}% ao ano, e só um trecho já esgotado tem "
-            "preço incremental.",
+            f"o crescimento líquido é de {number_pt(percent, ',.2f')}% ao ano, e só um trecho já "
+            "esgotado tem preço incremental.",
             decisive=True,
         )
 
@@ -146,18 +157,15 @@ def _of_voltages(pricing: Pricing) -> Iterator[Finding]:
         yield Finding(
             f"the voltage is outside {low} to {high} pu at {count:,} node(s), and reaches "
             f"{voltage[worst]:.3f} pu at node {node}.",
-            f"a tensão sai da faixa de {_pt(low, 1)} a {_pt(high, 1)} pu em {_pt(count, 0)} nó(s), "
-            f"e chega a {_pt(voltage[worst], 3)} pu no nó {node}.",
+            f"a tensão sai da faixa de {number_pt(low)} a {number_pt(high)} pu em "
+            f"{number_pt(count)} nó(s), e chega a {number_pt(voltage[worst], ',.3f')} pu no nó "
+            f"{node}.",
         )
 
 
 def _openings(feeder: str, scale: float) -> tuple[str, str]:
-    percent = f"{100 * scale:g}"
+    percent = 100 * scale
     return (
-        f'Feeder "{feeder}" at {percent}% load: ',
-        f'Alimentador "{feeder}" com {percent.replace(".", ",")}% da carga: ',
+        f'Feeder "{feeder}" at {percent:g}% load: ',
+        f'Alimentador "{feeder}" com {number_pt(percent, "g")}% da carga: ',
     )
-
-
-def _pt(value: float, decimals: int) -> str:
-    return format_decimal(value, f"#,##0.{'0' * decimals}".rstrip("."), "pt_BR")

@@ -1,43 +1,28 @@
 """Turns a priced feeder into the rows of the result tables."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
+from rateio.compute.annuity import annuity_factor
 from rateio.compute.feeder.model import Feeder
-from rateio.compute.feeder.mw_mile import annuity_factor
 from rateio.compute.feeder.pricing import Pricing
 from rateio.compute.feeder.settings import FeederSettings
 from rateio.compute.feeder.zones import zones_of
+from rateio.compute.stacking import Rows
 
-# Arrays, and single values that hold for every row. A frame for each piece would be slow.
-Columns = dict[str, Any]
-Rows = Iterator[tuple[str, Columns]]
+TableRows = Iterator[tuple[str, Rows]]
 _CURVE_POINTS = 41
 
 
-def frame_of(pieces: Sequence[Columns]) -> pd.DataFrame:
-    """Stack pieces that have the same columns in the same order."""
-    arrays = (np.broadcast_arrays(*map(_as_array, piece.values())) for piece in pieces)
-    stacked = map(np.concatenate, zip(*arrays, strict=True))
-    return pd.DataFrame(dict(zip(pieces[0], stacked, strict=True)), copy=False)
-
-
-def _as_array(value: Any) -> NDArray[Any]:
-    return np.array([value], dtype=object) if isinstance(value, str) else np.atleast_1d(value)
-
-
-def cost_rows(feeder: Feeder, settings: FeederSettings) -> Rows:
+def cost_rows(feeder: Feeder, settings: FeederSettings) -> TableRows:
     cost = feeder.cost.sum() + feeder.unenergised_cost
     annual_cost = cost * annuity_factor(settings.discount_rate, settings.asset_life_years)
     size = {"source_node": feeder.nodes[0], "nodes": len(feeder.nodes)}
     yield "feeder_costs", {**size, "cost": cost, "annual_cost": annual_cost}
 
 
-def level_rows(pricing: Pricing, settings: FeederSettings) -> Rows:
+def level_rows(pricing: Pricing, settings: FeederSettings) -> TableRows:
     yield from _price_rows(pricing, settings.price_bands)
     yield from _branch_rows(pricing)
     yield "feeder_revenue", _revenue(pricing)
@@ -48,14 +33,14 @@ def level_rows(pricing: Pricing, settings: FeederSettings) -> Rows:
         yield "feeder_voltages", {"node": pricing.feeder.nodes, **polar}
 
 
-def year_rows(year: int, pricing: Pricing) -> Rows:
+def year_rows(year: int, pricing: Pricing) -> TableRows:
     prices = {f"{name}_price": side.price for name, side in pricing.sides.items()}
     nodes = pricing.feeder.nodes
     yield "feeder_yearly_prices", {"year": year, "node": nodes, **prices}
     yield "feeder_yearly_revenue", {"year": year, **_totals(pricing)}
 
 
-def _price_rows(pricing: Pricing, bands: int) -> Rows:
+def _price_rows(pricing: Pricing, bands: int) -> TableRows:
     zones = zones_of(pricing.feeder.zone, pricing.load.price, bands)
     nodes = {"node": pricing.feeder.nodes, "zone": zones.names[zones.of_node]}
     groups = {"zone": zones.names, "nodes": np.bincount(zones.of_node)}
@@ -68,7 +53,7 @@ def _price_rows(pricing: Pricing, bands: int) -> Rows:
         yield "feeder_zones", {"side": name, **by_zone}
 
 
-def _branch_rows(pricing: Pricing) -> Rows:
+def _branch_rows(pricing: Pricing) -> TableRows:
     ends = {"from_node": pricing.feeder.from_nodes, "to_node": pricing.feeder.to_nodes}
     flows = {
         "flow_kw": pricing.flows.flow_kw,
@@ -102,14 +87,14 @@ def _totals(pricing: Pricing) -> dict[str, float]:
     }
 
 
-def _revenue(pricing: Pricing) -> Columns:
+def _revenue(pricing: Pricing) -> Rows:
     row = {**_totals(pricing), "idle_cost": pricing.idle_cost}
     for name, side in pricing.sides.items():
         row |= {f"{name}_revenue": side.paid(side.price), f"{name}_stamp": side.stamp}
     return row
 
 
-def _ranking(pricing: Pricing) -> Columns:
+def _ranking(pricing: Pricing) -> Rows:
     nodes, side = pricing.feeder.to_nodes, pricing.generation
     by_name = np.argsort(nodes)
     price, lric = side.price[1:][by_name], side.lric[1:][by_name]
@@ -123,7 +108,7 @@ def _ranking(pricing: Pricing) -> Columns:
     }
 
 
-def _curve(pricing: Pricing) -> Columns:
+def _curve(pricing: Pricing) -> Rows:
     grid = np.linspace(0, max(0.1, 2 * pricing.growth), _CURVE_POINTS).round(10)
     growth = np.union1d(grid[~np.isclose(grid, pricing.growth)], [pricing.growth])
     mw_mile, lric = pricing.mw_mile_revenue, pricing.lric_curve().at(growth)

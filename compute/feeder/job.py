@@ -9,7 +9,7 @@ from rateio.compute.contract import Context, Job, Tables
 from rateio.compute.feeder import findings, risk
 from rateio.compute.feeder.audits import audits
 from rateio.compute.feeder.flows import collapse_error
-from rateio.compute.feeder.frames import Rows, cost_rows, frame_of, level_rows, year_rows
+from rateio.compute.feeder.frames import TableRows, cost_rows, level_rows, year_rows
 from rateio.compute.feeder.growth import Rates, draw_scenarios
 from rateio.compute.feeder.model import Feeder
 from rateio.compute.feeder.pricing import Pricing, net_growth
@@ -18,6 +18,7 @@ from rateio.compute.feeder.reading import feeder_of, read_layouts
 from rateio.compute.feeder.revenue_curve import RevenueCurve
 from rateio.compute.feeder.settings import FeederSettings
 from rateio.compute.feeder.telling import explain, summary
+from rateio.compute.stacking import stacked
 
 
 def check(context: Context, settings: FeederSettings) -> None:
@@ -29,22 +30,22 @@ def run(context: Context, settings: FeederSettings) -> Tables:
     if settings.risk:
         start = settings.demand_growth, settings.generation_growth
         scenarios = draw_scenarios(settings.risk, *start, context.random("feeder", "growth"))
-        context.findings.extend(findings.of_scenarios(scenarios, settings.risk, start[0]))
+        context.findings.extend(findings.of_scenarios(scenarios, settings.risk, *start))
     pieces = defaultdict(list)
     for layout in read_layouts(context.db, settings):
         context.findings.extend(findings.of_layout(layout, settings))
         for table, rows in _study(context, settings, feeder_of(layout, settings), scenarios):
-            pieces[table].append(rows | {"feeder": layout.name})
-    return {table: frame_of(pieces.pop(table)) for table in list(pieces)}
+            pieces[table].append({**rows, "feeder": layout.name})
+    return {table: stacked(pieces.pop(table)) for table in list(pieces)}
 
 
 def _study(
     context: Context, settings: FeederSettings, feeder: Feeder, scenarios: Rates | None
-) -> Rows:
+) -> TableRows:
     yield from cost_rows(feeder, settings)
     for scale in settings.load_scale:
         for table, rows in _study_level(context, settings, feeder, scale, scenarios):
-            yield table, rows | {"load_scale": scale}
+            yield table, {**rows, "load_scale": scale}
 
 
 def _study_level(
@@ -53,7 +54,7 @@ def _study_level(
     feeder: Feeder,
     scale: float,
     scenarios: Rates | None,
-) -> Rows:
+) -> TableRows:
     years = priced_years(feeder.scaled(scale), settings)
     if (today := next(years, None)) is None:
         raise collapse_error(feeder.scaled(scale), scale)
@@ -72,7 +73,7 @@ def _study_level(
 
 def _risk_rows(
     context: Context, settings: FeederSettings, today: Pricing, scenarios: Rates, confidence: float
-) -> Rows:
+) -> TableRows:
     curve, growth = today.lric_curve(), net_growth(today.feeder, scenarios, settings)
     blocks = curve.blocks(growth)
     lric = context.map(RevenueCurve.at, curve, blocks, "Growth scenarios", len(blocks))

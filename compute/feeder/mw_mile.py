@@ -21,10 +21,6 @@ class Sharing:
         return np.equal(self.load_share + self.generation_share, 0)
 
 
-def annuity_factor(discount_rate: float, life_years: float) -> float:
-    return discount_rate / -float(np.expm1(-life_years * np.log1p(discount_rate)))
-
-
 def share_costs(annual_cost: Floats, load_kw: Floats, generation_kw: Floats) -> Sharing:
     """Share by the power beyond each branch. Where the flow reverses, generators bear it all."""
     larger_kw = np.maximum(load_kw, generation_kw)

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rateio.compute.annuity import annuity_factor
 from rateio.compute.feeder.flows import Flows, ac_flows, lossless_flows
 from rateio.compute.feeder.growth import Rates
 from rateio.compute.feeder.lric import STEP_KW, Reinforcements
 from rateio.compute.feeder.model import Feeder
-from rateio.compute.feeder.mw_mile import Sharing, annuity_factor, share_costs
+from rateio.compute.feeder.mw_mile import Sharing, share_costs
 from rateio.compute.feeder.revenue_curve import RevenueCurve, revenue_curve
 from rateio.compute.feeder.settings import FeederSettings
 from rateio.compute.feeder.tree import Tree

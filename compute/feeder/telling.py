@@ -42,13 +42,13 @@ def _headline(level: dict[str, Any]) -> Iterator[str]:
     yield (
         f"Feeder {level['feeder']} at {100 * level['load_scale']:g}% load: revenue "
         f"R$ {level['revenue']:,.2f} a year, on a cost of R$ {level['annual_cost']:,.2f}; load "
-        f"pays {level['cheapest']:,.2f} to {level['dearest']:,.2f} R$/kW·year."
+        f"pays {level['cheapest']:z,.2f} to {level['dearest']:z,.2f} R$/kW·year."
     )
     if level["scenarios"]:
         short = round(level["scenarios"] * level["shortfall_probability"])
         yield (
             f"  It falls short in {short:,} of {level['scenarios']:,} scenarios; "
-            f"VaR at {100 * level['confidence']:g}% is R$ {level['value_at_risk']:,.2f} "
+            f"VaR at {100 * level['confidence']:g}% is R$ {level['value_at_risk']:z,.2f} "
             f"(standard error {level['value_at_risk_error']:,.2f})."
         )
 

@@ -16,6 +16,7 @@ from rateio.etl.source import Reader, Source
 from rateio.etl.tables.hints import TableHints
 from rateio.etl.tables.reader import read_table
 from rateio.schema.errors import InputError, Problem, listing
+from rateio.schema.tables.feeder import FEEDER_BRANCHES
 
 
 class FeederHints(TableHints):
@@ -44,12 +45,27 @@ def read(source: Source[FeederHints]) -> None:
     else:
         _accept_only(source, "a table", set(TableHints.model_fields))
         read_table(source)
+        source.problems.extend(_rows_with_no_feeder(source))
 
 
 def _accept_only(source: Source[FeederHints], kind: str, hints: set[str]) -> None:
     if others := source.hints.model_dump(exclude=hints, exclude_defaults=True):
         cause = f"the hint {listing(others)} cannot apply to {kind}"
         raise InputError(Problem(cause, "Remove it.", source.name))
+
+
+def _rows_with_no_feeder(source: Source[FeederHints]) -> list[Problem]:
+    """Below a merged cell the name is empty, and those rows would form a feeder of their own."""
+    [(line, count, named)] = source.db.rows(
+        """select min(line) filter (feeder is null), count(*) - count(feeder), count(feeder)
+        from input.feeder_branches
+        where source_id = $source and feeder is distinct from $default""",
+        source=source.source_id,
+        default=FEEDER_BRANCHES.column("feeder").default,
+    )
+    cause = f"feeder is empty in {count:,} row(s), while other rows name theirs"
+    problem = Problem(cause, "Write the feeder's name on every row.", source.name, line)
+    return [problem] if count and named else []
 
 
 def _store(source: Source[FeederHints], form: str, model: FeederModel) -> None:

@@ -26,6 +26,7 @@ EVERY_CASE = (
     "SE,007,1000,500,100,95,no,South\n"
 )
 SECTION = "[feeder]\nload_scale = [1, 0.5]\n[feeder.risk]\nscenarios = 200\n"
+SECTION += "generation_growth = [0.05, 0.1, 0.15]\n"
 
 
 @pytest.fixture(scope="module")
@@ -65,6 +66,7 @@ def test_every_open_case_keeps_its_cost_and_is_told(run):
 
     told = "\n".join(run.table("findings")["message"])
     assert '"North" at 100% load: the rating is exceeded, by a flow of up to 150%' in told
+    assert "generation_growth lies outside the range" in told
     assert "towards the source on 007 – exporter" in told
     assert f"serve nobody cost R$ {120_000 * ANNUITY:,.2f}" in told
     assert "costliest first: 007 – idle." in told
@@ -167,6 +169,12 @@ def test_faults_of_layout_are_all_named_at_once(run_cycle):
     assert 'feeder "open" has no node that could be its source' in message
     assert "line 17: there is no capacity_kw for branch s – a" in message
     assert "line 18: there is no cost for branch a – b" in message
+
+
+def test_a_feeder_named_only_on_its_first_row_is_not_split_in_two(run_cycle):
+    message = refusal(run_cycle, "s,a,9,1,1,0,no,North\na,b,9,1,1,0,no,\n")
+
+    assert "line 3: feeder is empty in 1 row(s), while other rows name theirs" in message
 
 
 def test_a_misspelt_source_gets_a_suggestion(run_cycle):
