@@ -62,8 +62,30 @@ def key_figures(subject: Subject) -> list[KeyFigure]:
 
 
 def changes(subject: Subject) -> list[str]:
+    if not subject.previous_cycle:
+        return []
+    return [*_contract_changes(subject), *_settlement_changes(subject)]
+
+
+def _settlement_changes(subject: Subject) -> list[str]:
+    say, now, before = subject.say, _settled(subject), _settled(subject, "previous_must_settlement")
+    if not (now and before and now["year"] == before["year"]):
+        return []
+    until = f"{before['month']:02}/{before['year']}"
+    cost, penalty = (say.short_money(now[part] - before[part]) for part in ("cost", "penalty"))
+    return [
+        say(
+            f"Since the settlement to {until}, the year's bill has changed by {cost}, and its "
+            f"penalties by {penalty}.",
+            f"Desde a apuração até {until}, o valor faturado no ano variou {cost}, e as "
+            f"penalidades, {penalty}.",
+        )
+    ]
+
+
+def _contract_changes(subject: Subject) -> list[str]:
     say, now = subject.say, _declared(subject)
-    before = _declared(subject, "previous_must_contracts") if subject.previous_cycle else None
+    before = _declared(subject, "previous_must_contracts")
     if not (now and before):
         return []
     was, becomes = _amounts(say, before), _amounts(say, now)
@@ -96,11 +118,11 @@ def _declared(subject: Subject, view: str = "must_contracts") -> dict[str, Any] 
     return rows[0] if rows else None
 
 
-def _settled(subject: Subject) -> dict[str, Any] | None:
+def _settled(subject: Subject, view: str = "must_settlement") -> dict[str, Any] | None:
     rows = subject.db.records(
-        """select year, max(month) as month, sum(cost order by point, period, month) as cost,
+        f"""select year, max(month) as month, sum(cost order by point, period, month) as cost,
             sum(overrun_cost + overcontracting_cost order by point, period, month) as penalty
-        from must_settlement where rule = $rule group by year""",
+        from {view} where rule = $rule group by year""",
         rule=main_rule(subject),
     )
     return rows[0] if rows else None

@@ -43,8 +43,13 @@ def test_the_chapter_leads_with_the_figure_to_declare(run_cycle):
 
 def test_a_settlement_alone_has_a_chapter(run_cycle):
     sections = "[must]\noptimise = false\nsettlement.year = 2024"
-    section = section_of(
-        run_cycle(sections, connection_points=POINT, measured_demand=MEASURED), "en"
+    inputs = {"connection_points": POINT, "measured_demand": MEASURED}
+    run_cycle(sections, {"must.settlement.last_month": 1}, **inputs)
+    run = run_cycle(sections, {"cycle.name": "next", "cycle.previous": "test"}, **inputs)
+    section = section_of(run, "en")
+    assert plain(section.changes).startswith(
+        "Since the settlement to 01/2024, the year's bill has changed by R$ 2.04 million, and its "
+        "penalties by R$ 0"
     )
     assert "R$ 4.83 million in the year to 02/2024, with R$ 408,000 in" in plain(section.summary)
     assert not by_caption(section, Figure)
