@@ -62,8 +62,8 @@ def diff(
         terminal.show_records(records)
     for (table, column, unit), moves in groupby(found.moves, itemgetter("table", "column", "unit")):
         print(f"\nLargest moves in {table}.{column}" + (f", {unit}" if unit else ""))
-        names = ("row", "before", "after", "change")
-        terminal.show_rows(names, map(itemgetter(*names), moves))
+        shown = ("row", "before", "after", "change")
+        terminal.show_rows(shown, map(itemgetter(*shown), moves))
 
 
 def publish(

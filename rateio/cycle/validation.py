@@ -74,7 +74,11 @@ def _shown(value: object) -> str:
 def _reason(detail: Mapping[str, Any], name: str) -> str:
     kind, _, fault = detail["type"].partition("_")
     if kind in ("model", "dict"):
+        if detail["loc"] and isinstance(detail["loc"][-1], int):
+            return "each item should be a table, as in { key = value }"
         return f"it should be a table, such as [{name}]"
+    if detail["type"] == "too_long":
+        return f"it should have at most {detail['ctx']['max_length']} items"
     if kind in _EXPECTED and fault.startswith(("type", "parsing", "from")):
         return f"it should be {_EXPECTED[kind]}"
     return re.sub(

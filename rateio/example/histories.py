@@ -12,7 +12,7 @@ Array = NDArray[np.float64]
 _HOURS = pd.date_range("2022-01-01", "2025-12-31 23:00", freq="h", name="time")
 _GROWTH = 0.025
 # Each kind of load is a base and bumps of (hour, width in hours, height), and a weekend level.
-_KINDS = {
+_KINDS: dict[str, tuple[float, list[tuple[float, float, float]], float]] = {
     "homes": (0.5, [(12, 3, 0.15), (19.5, 2.2, 0.5)], 0.95),
     "shops": (0.35, [(10.5, 2.3, 0.45), (16, 2.8, 0.6)], 0.65),
     "works": (0.65, [(9, 2.5, 0.3), (15, 2.8, 0.3)], 0.75),

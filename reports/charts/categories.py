@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
@@ -128,8 +127,8 @@ def heat_map(
     slanted = longest > 3 and longest * across > _CHARACTERS_UNDER_CELLS  # hours fit upright
     name_ticks(axes.xaxis, table.columns, most=_MOST_NAMES)
     name_ticks(axes.yaxis, table.index, most=_MOST_NAMES)
-    if slanted:
-        setp(axes.get_xticklabels(), rotation=40, ha="right", rotation_mode="anchor")
+    for label in axes.get_xticklabels() if slanted else ():
+        label.set(rotation=40, ha="right", rotation_mode="anchor")
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.invert_yaxis()
     axes.spines[:].set_visible(False)

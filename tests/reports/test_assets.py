@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 import rateio
+from rateio.reports.assets import read_assets
 from rateio.reports.html import as_html
 from rateio.reports.pdf import as_pdf
 from rateio.reports.render import render

@@ -93,7 +93,7 @@ def test_the_pdf_has_the_tariff_of_every_bus(run, pages):
 
 def test_the_pdf_has_the_contracts_and_charges_of_the_database(run, pages):
     text = " ".join(pages)
-    declared = run.sql("from results.must_contracts where declared")
+    declared = run.sql("from results.must_contracts where declared and year = 2026")
     assert len(declared) == 8
     for row in declared.itertuples():
         period = {"peak": "Ponta", "offpeak": "Fora de ponta"}[row.period]
