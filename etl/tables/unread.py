@@ -14,19 +14,23 @@ _VAGUE = {"", "e", "is", "de", "barra", "bus", *CODE_WORDS, *NAME_WORDS}
 
 
 def note_unread(sheet: Sheet, absent: Sequence[Column], read: Collection[int]) -> None:
-    """List the headers that are not `read`, and warn of each that resembles an `absent` column."""
+    """List the headers that are not `read`, and warn of the likeliest for each `absent` column."""
     unread = [header for n, header in enumerate(sheet.headers) if header and n not in read]
     if unread:
         sheet.note("columns not read", listing(unread))
-    for header in unread:
-        if name := _by_spelling(header, absent) or _by_words_and_unit(header, absent):
-            hint = f"columns = {{ {name} = {quoted(header)} }}"
-            sheet.warn(
-                f"Column {quoted(header)} was not read. If it is {name}, rename it or add {hint}.",
-                f"A coluna {quoted(header)} não foi lida. Se ela é {name}, renomeie-a ou "
-                f"acrescente {hint}.",
-                sheet.header_line,
-            )
+    likely: dict[str, str] = {}
+    for resembled in (_by_spelling, _by_words_and_unit):
+        for header in unread:
+            if header not in likely.values() and (name := resembled(header, absent)):
+                likely.setdefault(name, header)
+    for name, header in likely.items():
+        hint = f"columns = {{ {name} = {quoted(header)} }}"
+        sheet.warn(
+            f"Column {quoted(header)} was not read. If it is {name}, rename it or add {hint}.",
+            f"A coluna {quoted(header)} não foi lida. Se ela é {name}, renomeie-a ou "
+            f"acrescente {hint}.",
+            sheet.header_line,
+        )
 
 
 def _by_spelling(header: str, columns: Sequence[Column]) -> str | None:
@@ -48,5 +52,5 @@ def _by_words_and_unit(header: str, columns: Sequence[Column]) -> str | None:
     for column in columns:
         own = parse_unit(column.unit)
         shared = max(len(words & set(words_of(name))) for name in (column.name, *column.aliases))
-        likeness[column.name] = shared + bool(unit and own and unit.kinds == own.kinds)
+        likeness[column.name] = shared + bool(unit and own and unit.kinds == own.kinds != {"ratio"})
     return max(likeness, key=likeness.__getitem__) if any(likeness.values()) else None

@@ -69,7 +69,12 @@ QUALITY_OVERRULES = input_table(
     ),
     number("mw", "The corrected value.", unit="MW", optional=True),
     number("pu", "The corrected value, for a profile in pu.", unit="pu", optional=True),
-    text("note", "Why, for the audit trail.", optional=True, aliases=("motivo", "justificativa")),
+    text(
+        "note",
+        "Why, for the audit trail.",
+        optional=True,
+        aliases=("motivo", "justificativa", "observacao", "nota"),
+    ),
     key=("meter", "profile", "time"),
 )
 
