@@ -42,13 +42,18 @@ class Market:
     is_fixed: Flags
     rule: DispatchRule
     system_buses: Matrix
-    loss_guess_mw: Floats | float = 0.0
     loss_tolerance_mw: float = SETTLED_MW
 
     def agents(self, side: Side) -> Agents:
         return self.generators if side == "generation" else self.loads
 
-    def operate(self, fixed_mw: Floats, load_mw: Floats, cases: Sequence[str]) -> State:
+    def operate(
+        self,
+        fixed_mw: Floats,
+        load_mw: Floats,
+        cases: Sequence[str],
+        loss_guess_mw: Floats | float = 0.0,
+    ) -> State:
         """Dispatch the named cases. Under `given`, `fixed_mw` holds every generator's output."""
         bus_load_mw = self.loads.placement @ load_mw
         dispatch = self.rule.dispatch(fixed_mw, bus_load_mw)
@@ -58,7 +63,7 @@ class Market:
                 self.generators.placement,
                 dispatch,
                 bus_load_mw,
-                guess_mw=self.loss_guess_mw,
+                guess_mw=loss_guess_mw,
                 tolerance_mw=self.loss_tolerance_mw,
             )
         except LossesDivergeError as error:

@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rateio.etl.quality.readings import Readings
 from rateio.schema.database import Database
 
 _MICROSECONDS = 1_000_000
-_BLOCK_READINGS = 7_500_000  # in a file sorted by time, each block costs a whole scan
+_BLOCK_READINGS = 9_000_000  # in a file sorted by time, each block costs a whole scan
 _BLOCK_SERIES = 30_000  # so that a series' number fits in 16 bits, which NumPy sorts in one pass
 
 
@@ -58,7 +60,7 @@ def blocks_of(series: pd.DataFrame) -> list[pd.DataFrame]:
 def fetch(
     db: Database, table: Input, block: pd.DataFrame, sources: Sequence[int]
 ) -> Iterator[Readings]:
-    """Yield the values of each series in the block, without the empty ones."""
+    """Query now, and return the values of each series in the block, without the empty ones."""
     names = list(block["series"])
     # The ranges let DuckDB skip most of a file that is sorted by series.
     columns = db.connection.execute(
@@ -70,12 +72,18 @@ def fetch(
                 and line between {block["first_line"].min()} and {block["last_line"].max()}""",
         {"names": names, "first": names[0], "last": names[-1]},
     ).fetchnumpy()
-    number, time, minutes, value, source_id, line = map(np.asarray, columns.values())
+    return _by_series([np.asarray(column) for column in columns.values()], len(names), sources)
+
+
+def _by_series(
+    columns: Sequence[NDArray[Any]], count: int, sources: Sequence[int]
+) -> Iterator[Readings]:
+    number, time, minutes, value, source_id, line = columns
     precedence = np.zeros(max(sources) + 1, np.int64)
     precedence[sources] = np.arange(1, len(sources) + 1)
     start = time.view(np.int64) // _MICROSECONDS
     order = np.argsort(number, kind="stable")
-    for first, end in pairwise(np.searchsorted(number[order], np.arange(len(names) + 1))):
+    for first, end in pairwise(np.searchsorted(number[order], np.arange(count + 1))):
         rows = order[first:end]
         seconds = minutes[rows] * np.int64(60)
         yield Readings(start[rows], seconds, value[rows], precedence[source_id[rows]], line[rows])

@@ -1,6 +1,7 @@
 """Flags the readings of all of a cycle's files together, and stores what it finds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from rateio.etl.quality.blocks import (
 )
 from rateio.etl.quality.findings import findings_of
 from rateio.etl.quality.overrules import RULINGS, SeriesKey, overrules_by_series, unmatched
+from rateio.etl.quality.readings import Readings
 from rateio.etl.quality.settings import QualitySettings
 from rateio.etl.quality.storing import store_assessments
 from rateio.etl.quality.verdicts import Overrule
@@ -61,18 +63,47 @@ def _review_table(
     applied: set[int] = set()
     unstored: dict[int, Assessment] = {}
     stored = 0
-    for block in source.progress.track(blocks, f"Checking {table.name}", len(blocks)):
-        fetched = fetch(source.db, table, block, list(files["source_id"]))
-        for place, name, reported in zip(block.index, block["series"], fetched, strict=True):
-            if len(reported):
-                own = overrules.get((table.name, name), ())
-                unstored[place] = assess(
-                    reported, source.hints, source.timezone, own, is_generation=table is GENERATION
-                )
-                applied.update(unstored[place].flags["overrule"].tolist() if own else ())
+    assessed = _assess_blocks(source, table, blocks, list(files["source_id"]), overrules)
+    tracked = source.progress.track(assessed, f"Checking {table.name}", len(blocks))
+    for block, assessments in zip(blocks, tracked, strict=True):
+        unstored |= assessments
+        for found in assessments.values() if overrules else ():
+            applied.update(found.flags["overrule"].tolist())
         size = sum(len(found.flags) + len(found.stand_ins) for found in unstored.values())
         if size > _MOST_UNSTORED_ROWS or block is blocks[-1]:
             end = block.index[-1] + 1
             store_assessments(source, table.name, series[stored:end], unstored, files)
             unstored, stored = {}, end
     return applied
+
+
+def _assess_blocks(
+    source: Source[QualitySettings],
+    table: Input,
+    blocks: list[pd.DataFrame],
+    sources: list[int],
+    overrules: Mapping[SeriesKey, list[Overrule]],
+) -> Iterator[dict[int, Assessment]]:
+    """Yield each block's assessments. One is made on a thread while the next is fetched."""
+
+    def assess_block(block: pd.DataFrame, fetched: Iterator[Readings]) -> dict[int, Assessment]:
+        return {
+            place: assess(
+                reported,
+                source.hints,
+                source.timezone,
+                overrules.get((table.name, name), ()),
+                is_generation=table is GENERATION,
+            )
+            for place, name, reported in zip(block.index, block["series"], fetched, strict=True)
+            if len(reported)
+        }
+
+    with ThreadPoolExecutor(1) as thread:
+        pending = []
+        for block in blocks:
+            fetched = fetch(source.db, table, block, sources)
+            pending.append(thread.submit(assess_block, block, fetched))
+            if len(pending) > 1:
+                yield pending.pop(0).result()
+        yield pending.pop().result()
