@@ -1,7 +1,7 @@
 # Each target sets up what it needs, starting from nothing but Python.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile
 BENCHMARKS ?= hourly must tou feeder loading cycle
 
 .PHONY: demo test lint docs kills bench
