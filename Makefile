@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile
 BENCHMARKS ?= hourly must tou feeder loading cycle
+# Modules are compiled on first use instead of at install, so the result must be kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint docs kills bench
 
