@@ -9,7 +9,13 @@ import pandas as pd
 from rateio.etl.tables import limits
 from rateio.etl.tables.hints import DateOrder
 from rateio.etl.tables.sheet import Sheet
-from rateio.etl.tables.stamps import Stamp, date_order, depends_on_order, parse_stamp
+from rateio.etl.tables.stamps import (
+    Stamp,
+    date_order,
+    depends_on_order,
+    parse_stamp,
+    year_seems_first,
+)
 from rateio.etl.tables.words import BLANKS, quoted
 from rateio.schema.errors import InputError
 
@@ -55,6 +61,14 @@ def parsed_stamps(
     sheet: Sheet, header: str, cells: Mapping[str, Seen], usual: DateOrder | None = None
 ) -> dict[str, Stamp]:
     """Read dates. `usual` is the order that the file's format prescribes, if it has one."""
+    if not sheet.source.hints.date_order and year_seems_first(cells):
+        cell = next(iter(cells))
+        cause = f"{quoted(cell)} in column {quoted(header)} seems to have a two-digit year first"
+        remedy = (
+            "Write the years with four digits or, if the year is last, "
+            'add the hint date_order = "day_first".'
+        )
+        raise InputError(sheet.problem(cause, remedy, cells[cell].line))
     order = sheet.source.hints.date_order or date_order(cells) or usual
     if order is None:
         cell = next((cell for cell in cells if depends_on_order(cell)), next(iter(cells)))

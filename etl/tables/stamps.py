@@ -105,6 +105,20 @@ def date_order(cells: Collection[str]) -> DateOrder | None:
     return None
 
 
+def year_seems_first(cells: Collection[str]) -> bool:
+    """Tell whether dates such as `24-03-15` lie closer together with the year first than last."""
+    dates = {found[0] for cell in cells if (found := _NUMERIC_DATE.search(cell))}
+    parts = [re.split(r"[-/.]", date) for date in dates]
+    if len(parts) < 2 or any(len(part) != 2 for date in parts for part in date):
+        return False
+
+    def span(year: int, month: int, day: int) -> timedelta:
+        days = [when for date in parts if (when := _day(date[year], date[month], date[day]))]
+        return max(days) - min(days) if len(days) == len(parts) else timedelta.max
+
+    return span(0, 1, 2) < min(span(2, 1, 0), span(2, 0, 1))
+
+
 def depends_on_order(cell: str) -> bool:
     return parse_stamp(cell, "day_first") != parse_stamp(cell, "month_first")
 

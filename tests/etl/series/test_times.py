@@ -166,6 +166,7 @@ def test_values_days_apart_are_pointed_out(read):
     ("text", "message"),
     [
         (table(["03/04/2024 10:00", "03/04/2024 11:00"]), "may have the day or the month first"),
+        (table(["24-03-15 23:00", "24-03-16 00:00"]), "seems to have a two-digit year first"),
         (table(["15/03/2024;5", "15/03/2024;6"], "Data;Hora"), 'Add the hint stamps = "start" or'),
         (table(["15/03/2024 00:00", "15/03/2024 24:00"]), 'both "00:00" and "24:00"'),
         (table(["28/02/2023 10:00", "29/02/2023 10:00"]), 'line 3: "29/02/2023 10:00" in column'),
@@ -178,3 +179,8 @@ def test_values_days_apart_are_pointed_out(read):
 )
 def test_times_in_doubt_are_refused(refusal, text, message):
     assert message in refusal("readings", text)
+
+
+def test_a_two_digit_year_is_last_where_that_keeps_the_days_together(read):
+    loaded = read("readings", table(["15-03-24 23:00", "16-03-24 00:00"]))
+    assert loaded.rows("time") == [(datetime(2024, 3, 16, 2),), (datetime(2024, 3, 16, 3),)]
