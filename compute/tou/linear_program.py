@@ -104,7 +104,7 @@ def _constraints(
     battery = market.battery or _NO_BATTERY
     day_count, hour_count = market.price.shape
     one = sp.csr_matrix(sp.identity(reference.size))
-    day_total = sp.csr_matrix(sp.kron(np.eye(day_count), np.ones((1, hour_count))))
+    day_total = sp.csr_matrix(sp.kron(sp.identity(day_count), np.ones((1, hour_count))))
     hour_before = one[np.roll(np.arange(reference.size).reshape(-1, hour_count), 1, axis=1).ravel()]
     size = sp.csr_matrix(np.ones((reference.size, 1)))
     solar = sp.csr_matrix(market.solar_pu.reshape(-1, 1))
