@@ -8,12 +8,12 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 import pandas as pd
 from babel.dates import get_month_names
 
+from rateio.schema.findings import number_pt
 from rateio.schema.settings import Language
 
 MISSING = "–"
 _MINUS = "−"
 _SPACE = "\N{NO-BREAK SPACE}"
-_SWAP_SEPARATORS = str.maketrans(",.", ".,")
 _EXACT = Context(prec=400, rounding=ROUND_HALF_UP)
 _SCALES = (
     (1e12, "trillion", "trilhão", "trilhões"),
@@ -58,9 +58,9 @@ class Voice:
         if abs(value) == float("inf"):
             return "∞" if value > 0 else f"{_MINUS}∞"
         amount = rounded(value, 9).normalize() if decimals is None else rounded(value, decimals)
-        digits = f"{amount.copy_abs():,f}"
+        size = amount.copy_abs()
         sign = _MINUS if amount < 0 else "+" if signed and amount > 0 else ""
-        return sign + self(digits, digits.translate(_SWAP_SEPARATORS))
+        return sign + self(f"{size:,f}", number_pt(size, ",f"))
 
     def quantity(self, value: Number, unit: str, decimals: int | None = 0) -> str:
         """Return `1.234 MW`, which never breaks across lines."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal, TypeVar
 
 T = TypeVar("T")
@@ -24,8 +25,8 @@ class Finding:
     line: int | None = None
 
 
-def number_pt(value: float, layout: str = ",") -> str:
-    """Write a number for `message_pt`, given the format that it has in `message`."""
+def number_pt(value: float | Decimal, layout: str = ",") -> str:
+    """Write a number in Portuguese, given the format that it has in English."""
     return format(value, layout).translate(_AS_IN_BRAZIL)
 
 

@@ -96,7 +96,7 @@ def parse_clock(cell: str) -> timedelta | None:
 
 def date_order(cells: Collection[str]) -> DateOrder | None:
     """Return the order under which more cells are dates, or None if both fit and they differ."""
-    dates = {found[0] for cell in cells if (found := _NUMERIC_DATE.search(cell))}
+    dates = _numeric_dates(cells)
     pairs = [(parse_stamp(date, "day_first"), parse_stamp(date, "month_first")) for date in dates]
     day_first = sum(one is not None and other is None for one, other in pairs)
     month_first = sum(one is None and other is not None for one, other in pairs)
@@ -107,8 +107,7 @@ def date_order(cells: Collection[str]) -> DateOrder | None:
 
 def year_seems_first(cells: Collection[str]) -> bool:
     """Tell whether dates such as `24-03-15` lie closer together with the year first than last."""
-    dates = {found[0] for cell in cells if (found := _NUMERIC_DATE.search(cell))}
-    parts = [re.split(r"[-/.]", date) for date in dates]
+    parts = [re.split(r"[-/.]", date) for date in _numeric_dates(cells)]
     if len(parts) < 2 or any(len(part) != 2 for date in parts for part in date):
         return False
 
@@ -121,6 +120,10 @@ def year_seems_first(cells: Collection[str]) -> bool:
 
 def depends_on_order(cell: str) -> bool:
     return parse_stamp(cell, "day_first") != parse_stamp(cell, "month_first")
+
+
+def _numeric_dates(cells: Collection[str]) -> set[str]:
+    return {found[0] for cell in cells if (found := _NUMERIC_DATE.search(cell))}
 
 
 @lru_cache(maxsize=2**15)
